@@ -143,18 +143,18 @@ class Method(eqx.Module):
         return _on_rows(_explanations, self, section, material, load)
 
     @abc.abstractmethod
-    def _check_covers(self, section: Any, material: Any) -> None:
+    def check_covers(self, section: Any, material: Any) -> None:
         """Raise `NotCoveredError` for a shape, process or family that the method lacks."""
 
     def _warn(self, section: Any, load: Any) -> None:
         """Warn of a danger that `explain` would flag, in a call that returns R alone."""
 
-    def _ingredients(self, section: Any, material: Any) -> Mapping[str, Ingredient]:
-        """Name the ingredients whose values `_evaluate` is given."""
+    def ingredients(self, section: Any, material: Any) -> Mapping[str, Ingredient]:
+        """Name the ingredients whose values `evaluate` is given."""
         return {}
 
     @abc.abstractmethod
-    def _evaluate(self, section: Any, material: Any, load: Any, given: Given) -> Explanation:
+    def evaluate(self, section: Any, material: Any, load: Any, given: Given) -> Explanation:
         """Apply the formulas. No load is zero. Invalid rows may be present, but are discarded."""
 
     def __check_init__(self) -> None:
@@ -182,7 +182,7 @@ def check_arguments(method: Method, section: Any, material: Any, load: Any) -> N
         ):
             name = type(method).__name__
             raise InputError(f"{name}(section, material, load) needs {wanted}, not {value!r:.60}")
-    method._check_covers(section, material)
+    method.check_covers(section, material)
 
 
 def directed(load: Any) -> Any:
@@ -199,7 +199,7 @@ def ingredient_values(
 ) -> Given:
     """Compute the work that does not depend on the method's coefficients, unless it is known."""
     found = dict(known or {})
-    for name, each in method._ingredients(section, material).items():
+    for name, each in method.ingredients(section, material).items():
         if name not in found:
             found[name] = each(section, material, directed(load))
     return found
@@ -207,7 +207,7 @@ def ingredient_values(
 
 def evaluate(method: Method, section: Any, material: Any, load: Any, given: Given) -> Explanation:
     """Apply the formulas to the ingredients' values, and settle zero loads and invalid rows."""
-    raw = method._evaluate(section, material, directed(load), given)
+    raw = method.evaluate(section, material, directed(load), given)
     zero, valid = _is_zero(load), section.is_valid & material.is_valid & load.is_valid
     R = nan_unless(valid, jnp.where(zero, 1.0, raw.R))
     flags = raw.flags | flag_where(jnp.isnan(R) & ~raw.has(Flag.INVALID_INPUT), Flag.NOT_CONVERGED)

@@ -43,11 +43,11 @@ class Elastic(Method):
     >>> Elastic()(section, steel, Load(N=500e3, My=100e6))
     """
 
-    def _check_covers(self, section: AnySection | Member, material: Material) -> None:
+    def check_covers(self, section: AnySection | Member, material: Material) -> None:
         if isinstance(section, Member):
             raise not_covered(self, "members", MEMBER_METHODS)
 
-    def _evaluate(
+    def evaluate(
         self, section: AnySection, material: Material, load: Load, given: Given
     ) -> Explanation:
         stress = largest_stress(section, load)

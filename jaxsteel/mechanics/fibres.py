@@ -102,7 +102,7 @@ class FibreMethod(Method):
                 if not isinstance(getattr(self, name), Law | None):
                     raise InputError(f"{owner}: law has its own material, so {name} must be a law")
 
-    def _check_covers(self, section: Any, material: Any) -> None:
+    def check_covers(self, section: Any, material: Any) -> None:
         """Check a section. A method for members passes the member's section."""
         if not isinstance(section, Section):
             raise not_covered(self, "members", "GMNIA, EC3, AISC or OIC")
@@ -115,7 +115,7 @@ class FibreMethod(Method):
             self.residual_stresses._check_fits(section)
 
     def _fibres(self, section: Any, material: Material) -> Fibres:
-        """Return the fibres of a section that has passed `_check_covers`, or of one polygon."""
+        """Return the fibres of a section that has passed `check_covers`, or of one polygon."""
         mesh, laws = self._mesh(section), with_fibre_axis(self._laws(section, material))
         fibres = Fibres(mesh.y, mesh.z, mesh.area, jnp.zeros(1, mesh.y.dtype), laws, mesh.second)
         valid = jnp.all(laws[0].is_valid & laws[-1].is_valid, -1, keepdims=True)

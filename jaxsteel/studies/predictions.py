@@ -84,7 +84,7 @@ def _ingredients(method: AnyMethod, packed: Packed, inputs: tuple[Any, ...], cou
 @eqx.filter_jit
 def _given(packed: Packed, inputs: tuple[Any, ...]) -> Any:
     def compute(section: Any, material: Any, load: Any) -> Given:
-        ingredients = packed.unpack()._ingredients(section, material).items()
+        ingredients = packed.unpack().ingredients(section, material).items()
         # An ingredient that holds a traced number may hold a coefficient, so it is not stored.
         fixed = {k: v for k, v in ingredients if not any(map(_is_traced, jax.tree.leaves(v)))}
         return {name: each(section, material, directed(load)) for name, each in fixed.items()}

@@ -132,6 +132,6 @@ def with_ingredients(method: Any, section: Section | Member, material: Material)
                 f"surface needs one section and one material, but their shapes are {section.shape} "
                 f"and {material.shape}; call the method itself on a batch"
             )
-        ingredients = method._ingredients(section, material)
+        ingredients = method.ingredients(section, material)
         prepared = {name: each.prepare(section, material) for name, each in ingredients.items()}
     return Surface(method, section, material, prepared)

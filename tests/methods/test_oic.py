@@ -24,7 +24,7 @@ def sphere(part, material, load):
 class QuickOIC(js.OIC):
     """OIC with ingredients that compile quickly."""
 
-    def _ingredients(self, section, material):
+    def ingredients(self, section, material):
         return {"plastic": sphere, "buckling": lambda *inputs: 0.5 * sphere(*inputs)}
 
 

@@ -245,13 +245,13 @@ class Scale(Ingredient):
 class Costly(Method):
     factor: float = coefficient(1.0)
 
-    def _check_covers(self, section, material):
+    def check_covers(self, section, material):
         pass
 
-    def _ingredients(self, section, material):
+    def ingredients(self, section, material):
         return {"squash": Squash(), "scale": Scale(self.factor)}
 
-    def _evaluate(self, section, material, load, given):
+    def evaluate(self, section, material, load, given):
         return Explanation(given["scale"] * given["squash"])
 
 

@@ -18,10 +18,10 @@ def squash(section, material, load):
 class Erratic(Method):
     """A rule with no order in it, which has no result for some rows and flags others."""
 
-    def _check_covers(self, section, material):
+    def check_covers(self, section, material):
         pass
 
-    def _evaluate(self, section, material, load, given):
+    def evaluate(self, section, material, load, given):
         A = section.properties.A
         R = A * material.fy / load.N * (1 + 0.5 * jnp.sin(A + load.My))
         R = jnp.where(jnp.cos(A + load.My) > 0.995, jnp.nan, R)
@@ -185,7 +185,7 @@ def test_where_nothing_is_feasible_the_closest_is_given():
 
 def test_a_refused_flag_moves_the_optimum():
     class Studied(Erratic):
-        def _evaluate(self, section, material, load, given):
+        def evaluate(self, section, material, load, given):
             flags = flag_where(section.t < 7, js.Flag.SHAPE_OUT_OF_RANGE)
             return js.Explanation(squash(section, material, load), flags)
 

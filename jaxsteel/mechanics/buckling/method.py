@@ -47,17 +47,17 @@ class LocalBuckling(Method):
     def _chunk(self) -> int | None:  # pyright: ignore[reportIncompatibleVariableOverride]
         return 256 if self.exact else None
 
-    def _check_covers(self, section: Section | Member, material: Material) -> None:
+    def check_covers(self, section: Section | Member, material: Material) -> None:
         if isinstance(section, Member):
             raise not_covered(self, "members", MEMBER_METHODS)
         if not isinstance(section, ISection | RHS | CHS):
             instead = "Elastic, Plastic or StrainLimited, which ignore local buckling"
             raise not_covered(self, f"a {type(section).__name__}", instead)
 
-    def _ingredients(self, section: Plated | CHS, material: Material) -> dict[str, Ingredient]:
+    def ingredients(self, section: Plated | CHS, material: Material) -> dict[str, Ingredient]:
         return {"buckling": BucklingGauge(self.exact)}
 
-    def _evaluate(
+    def evaluate(
         self, section: Plated | CHS, material: Material, load: Load, given: Given
     ) -> Explanation:
         gauge, peak = given["buckling"], peak_stress(section, load)

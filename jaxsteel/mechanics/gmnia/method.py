@@ -76,17 +76,17 @@ class GMNIA(FibreMethod):
                 stacklevel=3,
             )
 
-    def _check_covers(self, section: Any, material: Material) -> None:
+    def check_covers(self, section: Any, material: Material) -> None:
         if not isinstance(section, Member):
             raise not_covered(self, "a bare section", "StrainLimited, or Member(section, length)")
-        super()._check_covers(section.section, material)
+        super().check_covers(section.section, material)
 
     def _mesh(self, section: Any) -> Mesh:
         if section.process == "welded":
             return i_section_mesh(section, _WELDED_DENSITY * self.density)
         return super()._mesh(section)
 
-    def _evaluate(
+    def evaluate(
         self, section: Member, material: Material, load: Load, given: Given
     ) -> Explanation:
         R, path, valid = self._worst_bow(section, material, load)

@@ -72,14 +72,14 @@ class Plastic(Method):
     >>> Plastic()(section("IPE 300"), material("S355"), Load(500e3, 100e6, 15e6))
     """
 
-    def _check_covers(self, section: Section | Member, material: Material) -> None:
+    def check_covers(self, section: Section | Member, material: Material) -> None:
         if isinstance(section, Member):
             raise not_covered(self, "members", MEMBER_METHODS)
 
-    def _ingredients(self, section: Section, material: Material) -> Mapping[str, Ingredient]:
+    def ingredients(self, section: Section, material: Material) -> Mapping[str, Ingredient]:
         return {"plastic": PlasticGauge()}
 
-    def _evaluate(
+    def evaluate(
         self, section: Section, material: Material, load: Load, given: Given
     ) -> Explanation:
         p, fy = section.properties, material.fy

@@ -53,17 +53,17 @@ class StrainLimited(FibreMethod):
             rule = positive("strain_ratio", source)
         enforce("StrainLimited", rule)
 
-    def _check_covers(self, section: Any, material: Material) -> None:
-        super()._check_covers(section, material)
+    def check_covers(self, section: Any, material: Material) -> None:
+        super().check_covers(section, material)
         if isinstance(self.strain_ratio, Method):
-            self.strain_ratio._check_covers(section, material)
+            self.strain_ratio.check_covers(section, material)
 
-    def _ingredients(self, section: Section, material: Material) -> Any:
+    def ingredients(self, section: Section, material: Material) -> Any:
         source = self.strain_ratio
-        inherited = source._ingredients(section, material) if isinstance(source, Method) else {}
+        inherited = source.ingredients(section, material) if isinstance(source, Method) else {}
         return {**inherited, "tabulated": Tabulated(self)}
 
-    def _evaluate(
+    def evaluate(
         self, section: Section, material: Material, load: Load, given: Given
     ) -> Explanation:
         ratio, flags = self._limit(section, material, load, given)

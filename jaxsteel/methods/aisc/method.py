@@ -81,10 +81,10 @@ class AISC(Method):
         self.gradient = MomentGradient()
         self.interaction = Interaction()
 
-    def _check_covers(self, section: Any, material: Material) -> None:
+    def check_covers(self, section: Any, material: Material) -> None:
         check_standard_carbon_steel(self, section, material)
 
-    def _evaluate(
+    def evaluate(
         self, section: ISection | RHS | CHS | Member, material: Material, load: Load, given: Given
     ) -> Explanation:
         shape, member = section_of(section), section if isinstance(section, Member) else None

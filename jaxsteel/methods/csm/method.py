@@ -112,7 +112,7 @@ class CSM(Method):
         self.chs_interaction = CHSRule() if ec3 else None
         self.blend = Blend() if continuous else None
 
-    def _check_covers(self, section: Any, material: Material) -> None:
+    def check_covers(self, section: Any, material: Material) -> None:
         if isinstance(section, Member):
             raise not_covered(self, "members", MEMBER_METHODS)
         if not isinstance(section, ISection | RHS | CHS):
@@ -124,10 +124,10 @@ class CSM(Method):
             what = "a hot-rolled CHS with exact bending"
             raise not_covered(self, what, "CSM() or StrainLimited")
 
-    def _ingredients(self, section: Any, material: Material) -> Mapping[str, Ingredient]:
+    def ingredients(self, section: Any, material: Material) -> Mapping[str, Ingredient]:
         return {"inverse_buckling_stress": InverseBucklingStress()}
 
-    def _evaluate(
+    def evaluate(
         self, section: ISection | RHS | CHS, material: Material, load: Load, given: Given
     ) -> Explanation:
         inverse_stress = given["inverse_buckling_stress"]

@@ -99,12 +99,12 @@ class EC3(Method):
         self.interaction = AnnexA(EquivalentMoments(Cm)) if annex == "A" else AnnexB()
         self.gamma_M0, self.gamma_M1 = gamma_M0, gamma_M1
 
-    def _check_covers(self, section: Any, material: Material) -> None:
+    def check_covers(self, section: Any, material: Material) -> None:
         check_standard_carbon_steel(self, section, material)
         if isinstance(section, Member) and self.edition == 2022:
             raise not_covered(self, "members in the 2022 edition", "EC3(edition=2005)")
 
-    def _evaluate(
+    def evaluate(
         self, section: ISection | RHS | CHS | Member, material: Material, load: Load, given: Given
     ) -> Explanation:
         shape, strength = section_of(section), material.fy / self.gamma_M0

@@ -85,7 +85,7 @@ class OIC(Method):
         self.hot_tube, self.cold_tube = TubeCurve(beta_linear=0.0, beta_constant=1.0), TubeCurve()
         self.hot_member, self.cold_member = hot_rolled_curves(), cold_formed_curves()
 
-    def _check_covers(self, section: Any, material: Material) -> None:
+    def check_covers(self, section: Any, material: Material) -> None:
         shape = section_of(section)
         if isinstance(section, Member):
             if not isinstance(shape, RHS):
@@ -98,12 +98,12 @@ class OIC(Method):
             instead = "GMNIA" if isinstance(section, Member) else "CSM"
             raise not_covered(self, f"the {material.family} family", instead)
 
-    def _ingredients(self, section: Any, material: Material) -> Mapping[str, Ingredient]:
+    def ingredients(self, section: Any, material: Material) -> Mapping[str, Ingredient]:
         if isinstance(section, ISection):
             return {"plastic": PlasticGauge(), "slendernesses": SimpleSlendernesses()}
         return {"plastic": PlasticGauge(), "buckling": TubeBuckling()}
 
-    def _evaluate(self, section: Any, material: Material, load: Load, given: Given) -> Explanation:
+    def evaluate(self, section: Any, material: Material, load: Load, given: Given) -> Explanation:
         shape: Any = section_of(section)
         rolled = shape.process == "hot-rolled"
         R_pl = 1 / given["plastic"]
