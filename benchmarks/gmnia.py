@@ -9,8 +9,8 @@ import json
 import numpy as np
 
 import jaxsteel as js
-from benchmarks.accuracy.gmnia_reference import STORED, TRANSVERSE, Case, opensees
 from benchmarks.harness import report, timed
+from validation.gmnia_reference import STORED, TRANSVERSE, Case, opensees
 
 ACCURACY = 0.01
 COPIES = 32

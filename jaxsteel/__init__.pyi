@@ -4,11 +4,11 @@ from .core.errors import InputError as InputError
 from .core.errors import NotCoveredError as NotCoveredError
 from .core.flags import Flag as Flag
 from .core.method import Explanation as Explanation
-from .io.coefficients import load as load
-from .io.coefficients import save as save
-from .io.databases import database as database
-from .io.databases import read_database as read_database
-from .io.loads import read_loads as read_loads
+from .io.cases.databases import database as database
+from .io.cases.databases import read_database as read_database
+from .io.cases.loads import read_loads as read_loads
+from .io.formats.coefficients import load as load
+from .io.formats.coefficients import save as save
 from .mechanics.buckling import LocalBuckling as LocalBuckling
 from .mechanics.elastic import Elastic as Elastic
 from .mechanics.gmnia import GMNIA as GMNIA

@@ -18,7 +18,7 @@ from fits.section_fe import calculix
 from fits.section_fe.calculix import Outcome
 from fits.section_fe.deck import Deck, collapse_deck
 from fits.section_fe.recipe import Case, Settings
-from jaxsteel.io.output import atomic
+from jaxsteel.io.output.files import atomic
 
 REVISION = 2
 """Raise it with any change to the model, the laws or the patterns, so that old runs are redone."""

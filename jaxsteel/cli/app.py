@@ -11,8 +11,11 @@ from typing import Annotated, Any
 
 import typer
 
-from jaxsteel.cli import assess, check, fit, reliability, section, size, surface
+from jaxsteel.cli import assess, fit, section, surface
+from jaxsteel.cli.check import command as check
 from jaxsteel.cli.console import printable
+from jaxsteel.cli.reliability import command as reliability
+from jaxsteel.cli.size import command as size
 from jaxsteel.core.errors import InputError
 
 BAD_INPUT = 2

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import jaxsteel
-from jaxsteel.cli import studying
 from jaxsteel.cli.console import progress, say
-from jaxsteel.cli.options import (
+from jaxsteel.cli.options import studies
+from jaxsteel.cli.options.methods import (
     CoefficientFiles,
     MethodNames,
     check_outputs,
@@ -17,37 +17,37 @@ from jaxsteel.cli.options import (
 )
 from jaxsteel.core.errors import NotCoveredError
 from jaxsteel.io.options import ReadOptions
-from jaxsteel.io.output import REPORT_SUFFIXES, TABLE_SUFFIXES, write_table
+from jaxsteel.io.output.files import REPORT_SUFFIXES, TABLE_SUFFIXES, write_table
 
 if TYPE_CHECKING:
-    from jaxsteel.io.summaries import Assessments
+    from jaxsteel.io.output.summaries import Assessments
     from jaxsteel.studies.partial_factors import AnnexD
 
 
 @reads_tables
-@studying.derives_partial_factors
+@studies.derives_partial_factors
 def command(
-    databases: studying.Databases,
+    databases: studies.Databases,
     method: MethodNames = None,
     coefficients: CoefficientFiles = None,
-    only: studying.Only = None,
-    by: studying.By = None,
+    only: studies.Only = None,
+    by: studies.By = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="Write each ratio to a .csv, .tsv, .xlsx or .parquet."),
     ] = None,
-    report: studying.Report = None,
+    report: studies.Report = None,
     *,
     annex_d: "AnnexD",
     reading: ReadOptions,
 ) -> None:
     """Compare methods with loads at failure: the mean and COV of test/predicted, and γM."""
-    from jaxsteel.io.descriptions import describe_method
+    from jaxsteel.io.output.descriptions import describe_method
 
     methods = choose_methods(method, coefficients)
     inputs = [*databases, *(coefficients or ())]
     check_outputs(inputs, (output, TABLE_SUFFIXES), (report, REPORT_SUFFIXES))
-    database = studying.open_databases(databases, reading, only)
+    database = studies.open_databases(databases, reading, only)
     for column in by or ():
         database.column(column)
     assessments, refusals = {}, {}
@@ -62,7 +62,7 @@ def command(
         raise NotCoveredError(" ".join(refusals.values()))
     for label in assessments:
         say(f"{label}: {describe_method(methods[label])}")
-    studying.print_statistics(assessments, by)
+    studies.print_statistics(assessments, by)
     for line in refusals.values():
         say(line)
     if output is not None:

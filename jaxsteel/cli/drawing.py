@@ -11,20 +11,20 @@ import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
 
-from jaxsteel.cli.checking import levels
+from jaxsteel.cli.check.results import levels
 from jaxsteel.cli.console import report_reading, say, table
 from jaxsteel.cli.evaluation import one_row
-from jaxsteel.cli.options import check_outputs
+from jaxsteel.cli.options.methods import check_outputs
 from jaxsteel.core.display import HEADER, step_line
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.method import Method
-from jaxsteel.io.bare_numbers import refuse_bare_option
-from jaxsteel.io.cases import Cases
-from jaxsteel.io.descriptions import describe_load, describe_method, describe_part
+from jaxsteel.io.cases.groups import Cases
+from jaxsteel.io.columns.bare_numbers import refuse_bare_option
+from jaxsteel.io.columns.layout import bare_units
 from jaxsteel.io.fields import FIELDS, LABELS, LOADS
-from jaxsteel.io.layout import bare_units
 from jaxsteel.io.options import ReadOptions
-from jaxsteel.io.output import PICTURE_SUFFIXES, atomic
+from jaxsteel.io.output.descriptions import describe_load, describe_method, describe_part
+from jaxsteel.io.output.files import PICTURE_SUFFIXES, atomic
 from jaxsteel.io.reader import Reader
 from jaxsteel.io.units import parse_quantity
 from jaxsteel.model.members import Member

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import jaxsteel
-from jaxsteel.cli import studying
 from jaxsteel.cli.console import progress, say, table
-from jaxsteel.cli.options import (
+from jaxsteel.cli.options import studies
+from jaxsteel.cli.options.methods import (
     CoefficientFiles,
     MethodNames,
     check_outputs,
@@ -18,7 +18,7 @@ from jaxsteel.cli.options import (
 )
 from jaxsteel.core.errors import InputError
 from jaxsteel.io.options import ReadOptions
-from jaxsteel.io.output import COEFFICIENT_SUFFIXES, REPORT_SUFFIXES
+from jaxsteel.io.output.files import COEFFICIENT_SUFFIXES, REPORT_SUFFIXES
 
 if TYPE_CHECKING:
     from jaxsteel.studies.partial_factors import AnnexD
@@ -37,21 +37,21 @@ def _search(text: str, metavar: str = "COUNT", default: str | bool = True) -> An
 
 
 @reads_tables
-@studying.derives_partial_factors
+@studies.derives_partial_factors
 def command(
-    databases: studying.Databases,
+    databases: studies.Databases,
     method: MethodNames = None,
     coefficients: CoefficientFiles = None,
     free: Annotated[
-        studying.Texts,
+        studies.Texts,
         typer.Option(metavar="NAME", help="A coefficient or a prefix, as base_curve. Repeatable."),
     ] = None,
-    only: studying.Only = None,
-    by: studying.By = None,
+    only: studies.Only = None,
+    by: studies.By = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Write the fitted method to a .json.")
     ] = None,
-    report: studying.Report = None,
+    report: studies.Report = None,
     loss: Annotated[str, _aim("log, huber or quantile.", metavar="NAME")] = "log",
     quantile: Annotated[float | None, _aim("The share of rows left unsafe, or 0.05.")] = None,
     unsafe_penalty: Annotated[float, _aim("An unsafe row's loss counts 1 plus this.")] = 0.0,
@@ -59,7 +59,7 @@ def command(
         float | None, _aim("Seek the highest predictions that meet this γM.", "--gamma-M")
     ] = None,
     weight: Annotated[
-        studying.Texts, _aim("Of a kind or source: fe=0.1. Repeatable.", metavar="LABEL=NUMBER")
+        studies.Texts, _aim("Of a kind or source: fe=0.1. Repeatable.", metavar="LABEL=NUMBER")
     ] = None,
     weight_column: Annotated[str | None, _aim("Each row's weight.", metavar="COLUMN")] = None,
     balance: Annotated[
@@ -81,18 +81,18 @@ def command(
 
     The exit status is 1 if the fit does not converge.
     """
-    from jaxsteel.io import summaries
-    from jaxsteel.io.descriptions import describe_method
+    from jaxsteel.io.output import summaries
+    from jaxsteel.io.output.descriptions import describe_method
 
     start, *others = choose_methods(method, coefficients).values()
     if others:
         raise InputError("fit takes one method at a time")
     if weight and weight_column:
         raise InputError("give --weight or --weight-column, not both")
-    weights = weight_column or studying.numbers("--weight", weight)
+    weights = weight_column or studies.numbers("--weight", weight)
     inputs = [*databases, *(coefficients or ())]
     check_outputs(inputs, (output, COEFFICIENT_SUFFIXES), (report, REPORT_SUFFIXES))
-    database = studying.open_databases(databases, reading, only)
+    database = studies.open_databases(databases, reading, only)
     for column in by or ():
         database.column(column)
 
@@ -131,7 +131,7 @@ def command(
 
     say(f"Before the fit: {describe_method(start)}\n")
     table(*summaries.coefficients(result))
-    studying.print_statistics(result.assessments, by)
+    studies.print_statistics(result.assessments, by)
     if result.converged:
         say(f"The fit converged in {result.steps} steps.")
     for note in result.notes:

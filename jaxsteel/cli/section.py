@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from jaxsteel.cli.options import with_options
-from jaxsteel.cli.parts import MEMBER_FIELDS, describes_rows
+from jaxsteel.cli.options.methods import with_options
+from jaxsteel.cli.options.parts import MEMBER_FIELDS, describes_rows
 from jaxsteel.io.options import ReadOptions
 
 _MOMENT = "kNm, or 80kip-ft."

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from jaxsteel.cli.options import CoefficientFiles, MethodNames, choose_methods, reads_tables
-from jaxsteel.cli.parts import describes_rows
+from jaxsteel.cli.options.methods import CoefficientFiles, MethodNames, choose_methods, reads_tables
+from jaxsteel.cli.options.parts import describes_rows
 from jaxsteel.io.options import ReadOptions
 
 _OUTPUT = (

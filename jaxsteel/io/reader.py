@@ -12,14 +12,21 @@ import numpy as np
 import polars as pl
 
 from jaxsteel.core.errors import InputError
-from jaxsteel.io import numerals
-from jaxsteel.io.bare_numbers import bare_option_cautions
-from jaxsteel.io.delimited import DelimitedTable
-from jaxsteel.io.doubts import refuse_doubts
+from jaxsteel.io.columns import numerals
+from jaxsteel.io.columns.bare_numbers import bare_option_cautions
+from jaxsteel.io.columns.doubts import refuse_doubts
+from jaxsteel.io.columns.layout import Column, Layout
 from jaxsteel.io.fields import ECCENTRICITIES, FIELDS, LOADS, key
-from jaxsteel.io.layout import Column, Layout
 from jaxsteel.io.options import ReadOptions
-from jaxsteel.io.tables import Chunk, FrameTable, ParquetTable, Table, as_texts, has_plain_cells
+from jaxsteel.io.tables.cells import (
+    Chunk,
+    FrameTable,
+    ParquetTable,
+    Table,
+    as_texts,
+    has_plain_cells,
+)
+from jaxsteel.io.tables.delimited import DelimitedTable
 from jaxsteel.io.units import DEFAULT_UNITS, parse_unit
 
 
@@ -37,7 +44,7 @@ def open_table(source: Any, options: ReadOptions) -> Table:
     if start == b"PAR1":
         return ParquetTable(path)
     if start == b"PK\x03\x04":
-        from jaxsteel.io.workbooks import WorkbookTable  # openpyxl is slow to import
+        from jaxsteel.io.tables.workbooks import WorkbookTable  # openpyxl is slow to import
 
         return WorkbookTable(path, options)
     if start == b"\xd0\xcf\x11\xe0":

@@ -11,7 +11,7 @@ from matplotlib.path import Path
 
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.method import check_arguments
-from jaxsteel.io.descriptions import describe_load, describe_section
+from jaxsteel.io.output.descriptions import describe_load, describe_section
 from jaxsteel.mechanics.buckling import peak_stress
 from jaxsteel.mechanics.buckling.modes import BucklingCurve, buckling_curve
 from jaxsteel.mechanics.plastic.method import Plastic, pose

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from jaxsteel.core.display import flag_names
-from jaxsteel.io.output import TABLE_SUFFIXES, PathLike, atomic, check_output, write_table
-from jaxsteel.io.summaries import Table
+from jaxsteel.io.output.files import TABLE_SUFFIXES, PathLike, atomic, check_output, write_table
+from jaxsteel.io.output.summaries import Table
 from jaxsteel.model.loads import Load
 from jaxsteel.plots.boundary import AXES
 from jaxsteel.plots.report import markup

@@ -8,7 +8,7 @@ import numpy as np
 from jaxsteel.core.display import flag_names
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.method import Method, check_arguments
-from jaxsteel.io.descriptions import changed_coefficients, describe_part, partial_factors
+from jaxsteel.io.output.descriptions import changed_coefficients, describe_part, partial_factors
 from jaxsteel.model.loads import Load
 from jaxsteel.model.members import Member
 from jaxsteel.plots.boundary import UNITS, Boundary

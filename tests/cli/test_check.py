@@ -12,10 +12,10 @@ from typer.testing import CliRunner
 import jaxsteel as js
 from jaxsteel.cli import evaluation
 from jaxsteel.cli.app import app
-from jaxsteel.cli.options import METHODS, choose_methods
+from jaxsteel.cli.options.methods import METHODS, choose_methods
 from jaxsteel.core import batches
-from jaxsteel.io import delimited
-from jaxsteel.io.descriptions import describe_method
+from jaxsteel.io.output.descriptions import describe_method
+from jaxsteel.io.tables import delimited
 from tests.io.styles import LOADS, STYLES, saved
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "loads.csv"

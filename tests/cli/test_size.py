@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 import jaxsteel as js
 from jaxsteel.cli.app import app
-from jaxsteel.io import delimited
+from jaxsteel.io.tables import delimited
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "members.csv"
 ELASTIC = ["--from", "IPE", "--method", "elastic"]

@@ -7,7 +7,7 @@ import pytest
 
 import jaxsteel as js
 from fits.recalibrations import RECALIBRATIONS
-from jaxsteel.io.coefficients import bundled
+from jaxsteel.io.formats.coefficients import bundled
 
 PUBLISHED = {
     "csm-cold-formed-tubes": js.CSM(),

@@ -5,8 +5,8 @@ import pytest
 
 import jaxsteel as js
 from fits.member_fe import COLUMNS, bundled_blocks
-from fits.member_statistics import BOISSONNADE, SLENDERNESSES, plastic_method_1
 from tests.gmnia_cases import analyse
+from validation.member_statistics import BOISSONNADE, SLENDERNESSES, plastic_method_1
 
 
 @pytest.fixture(scope="module")

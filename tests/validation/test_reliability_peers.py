@@ -1,4 +1,4 @@
-"""Against OpenTURNS, whose results benchmarks/accuracy/reliability_reference.py stores."""
+"""Against OpenTURNS, whose results validation/reliability_reference.py stores."""
 
 import json
 import math

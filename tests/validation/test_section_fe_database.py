@@ -9,7 +9,7 @@ import pytest
 import jaxsteel as js
 from fits.recalibrations import STRAIN_LIMIT
 from fits.section_fe import design
-from fits.section_fe.comparison import LI
+from validation.section_statistics import LI
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from html import escape
 
-from jaxsteel.io.summaries import Table
+from jaxsteel.io.output.summaries import Table
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """

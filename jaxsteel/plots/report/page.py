@@ -9,9 +9,10 @@ import jax
 import numpy as np
 
 from jaxsteel.core.errors import InputError
-from jaxsteel.io import recipes, summaries
-from jaxsteel.io.output import REPORT_SUFFIXES, PathLike, atomic
-from jaxsteel.io.summaries import Assessments, Table
+from jaxsteel.io.formats import recipes
+from jaxsteel.io.output import summaries
+from jaxsteel.io.output.files import REPORT_SUFFIXES, PathLike, atomic
+from jaxsteel.io.output.summaries import Assessments, Table
 from jaxsteel.plots.report import charts, curves, markup
 from jaxsteel.studies.assessment import Assessment
 from jaxsteel.studies.calibration.result import Fit

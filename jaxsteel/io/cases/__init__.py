@@ -1,0 +1,1 @@
+"""From fields to the sections, materials and loads that a method takes."""

@@ -1,0 +1,133 @@
+"""Databases of tests and FE results: a user's own, and those that come with the package."""
+
+import gzip
+from importlib import resources
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from jaxsteel.core.errors import InputError
+from jaxsteel.io.cases.groups import Cases
+from jaxsteel.io.cases.labels import choices
+from jaxsteel.io.cases.loads import announce
+from jaxsteel.io.cases.members import BRACED, brace, refuse_free_twist
+from jaxsteel.io.fields import FIELDS
+from jaxsteel.io.options import ReadOptions
+from jaxsteel.io.reader import Reader, Rows
+from jaxsteel.io.tables.cells import as_texts
+from jaxsteel.studies.database import _LABELS, Database
+
+
+class _Specimens(Cases):
+    """Rows that record failures. A column fails about its major axis only if the rig braces it."""
+
+    _axis_remark = ". The major axis also braces a member about the minor and against twist"
+
+    def _brace(
+        self, rows: Rows, member: dict[str, np.ndarray], minor: dict[str, np.ndarray]
+    ) -> np.ndarray:
+        refuse_free_twist(rows, minor["z"])
+        for axis, twist in (("y", ""), ("z", ", and twist is restrained")):
+            if minor[axis].any():
+                brace(rows, member, axis, minor[axis])
+                note = (
+                    "Members that buckle about the major axis are braced: an empty"
+                    f" buckling_length_{axis} is {BRACED:.0%} of the length{twist}."
+                )
+                self._notes[note] = None
+        return minor["z"]
+
+
+def read_database(source: Any, **options: Any) -> Database:
+    """Return the loads at failure in a file or a frame, with each row's section and material.
+
+    The formats and the options are those of `read_loads`. A row with a ``length`` is a member.
+    One whose ``buckling_axis`` is the major axis is braced about the minor and against twist.
+    Columns that give no field are kept, for grouping.
+
+    >>> read_database("tests.csv")
+    >>> read_database("fe.xlsx", columns={"N": "Max_Load"}, defaults={"kind": "fe"})
+    """
+    result, notes, cautions = read_with_notes(source, ReadOptions.from_keywords(options))
+    announce(notes, cautions)
+    return result
+
+
+def database(name: str) -> Database:
+    """Return a database that comes with the package.
+
+    >>> database("hollow-tests")
+    """
+    files = bundled()
+    if name not in files:
+        raise InputError(
+            f'there is no bundled database "{name}"; the names are {", ".join(files)}.'
+            " For a file of your own, use read_database"
+        )
+    data = files[name].read_bytes()
+    data = gzip.decompress(data) if files[name].name.endswith(".gz") else data
+    return read_with_notes(pl.read_csv(data, infer_schema=False), ReadOptions(decimal="point"))[0]
+
+
+def bundled() -> dict[str, Any]:
+    """Return the files of the bundled databases by name."""
+    files = (resources.files("jaxsteel") / "data" / "databases").iterdir()
+    named = {file.name.removesuffix(".gz"): file for file in files}
+    return {name[:-4]: named[name] for name in sorted(named) if name.endswith(".csv")}
+
+
+def read_with_notes(source: Any, options: ReadOptions) -> tuple[Database, list[str], list[str]]:
+    """Return a database, the notes on how it was read, and the cautions."""
+    reader = Reader(source, options)
+    cases = _Specimens(reader.layout)
+    groups, frames, start = [], [], 0
+    for rows in reader:
+        for group in cases.groups(rows):
+            groups.append(group._replace(rows=group.rows + start))
+        frames.append(_labels(reader, rows))
+        start += len(rows)
+    frame = pl.concat(frames, how="vertical_relaxed")
+    columns = {series.name: _as_array(series) for series in frame.get_columns()}
+    notes = reader.notes() + cases.notes
+    if not reader.layout.has("kind"):
+        as_fe = options.spell_entry("defaults", "kind", "fe")
+        notes.append(f"With no kind, the rows count as tests; for FE results give {as_fe}.")
+    return Database.from_groups(groups, columns), notes, reader.cautions()
+
+
+def _labels(reader: Reader, rows: Rows) -> pl.DataFrame:
+    """Return the columns that a database keeps beside its sections, materials and loads."""
+    layout, names = reader.layout, reader.output_names(rows.cells.width)
+    numbers = pl.Series(rows.row_numbers).cast(pl.String)
+    ids = rows.texts.get("id", pl.repeat(None, len(rows), dtype=pl.String, eager=True))
+    columns = {"id": ids.zip_with(ids.is_not_null(), "row " + numbers)}
+    if layout.has("kind"):
+        kind = choices(rows, "kind")
+        if kind.are("").any():
+            raise rows.error(kind.are("").argmax(), "kind", 'the kind is missing: "test" or "fe"')
+        columns["kind"] = pl.Series(kind.values).gather(kind.codes)
+    for field in ("source", "material", "buckling_axis"):
+        if field in rows.texts:
+            columns[field] = rows.texts[field]
+    read = {column.position for listed in layout.columns.values() for column in listed}
+    for position, cells in enumerate(rows.cells.get_columns()):
+        if position not in read and not cells.dtype.is_nested():
+            name = names[position]
+            # A column must not hide the field or the built-in label of the same name.
+            while name in (*FIELDS, *_LABELS, *columns):
+                name += "_"
+            columns[name] = cells
+    return pl.DataFrame(columns)
+
+
+def _as_array(series: pl.Series) -> np.ndarray:
+    """Return numbers as floats and the rest as text. Numerals such as "007" stay text."""
+    if series.dtype.is_numeric():
+        return series.cast(pl.Float64).to_numpy()
+    text = as_texts(series).str.strip_chars().replace("", None)
+    numbers = text.cast(pl.Float64, strict=False)
+    is_label = series.name in FIELDS or text.str.contains(r"^0\d").any()
+    if not is_label and numbers.null_count() == text.null_count() < len(text):
+        return numbers.to_numpy()
+    return text.fill_null("").to_numpy().astype(str)

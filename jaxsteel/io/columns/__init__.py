@@ -1,0 +1,1 @@
+"""From cells to fields: what each column means, and its values in N, mm and MPa."""

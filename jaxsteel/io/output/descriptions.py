@@ -1,0 +1,91 @@
+"""Methods, sections, materials and loads in a line of text each."""
+
+import dataclasses
+from typing import Any
+
+from jaxsteel.core.leaves import walk_coefficients
+from jaxsteel.core.method import Method
+from jaxsteel.io.formats import recipes
+from jaxsteel.model.loads import Load
+from jaxsteel.model.materials import Material
+from jaxsteel.model.members import Member, section_of
+from jaxsteel.model.polygon import Polygon
+from jaxsteel.studies.coefficients import is_partial_factor
+
+_LISTED_CHANGES = 3
+
+
+def describe_method(method: Method) -> str:
+    """Return the method's class, its options, its partial factors and what is not as published."""
+    entries = [
+        f"{field.name}={value}"
+        for field in dataclasses.fields(method)
+        if isinstance(value := getattr(method, field.name), str | int) and value is not False
+    ]
+    entries += [
+        f"{name}={type(value).__name__}"
+        for name in ("law", "strain_ratio", "residual_stresses", "corner")
+        if dataclasses.is_dataclass(value := getattr(method, name, None))
+    ]
+    entries += partial_factors(method)
+    line = f"{type(method).__name__}({', '.join(entries)})"
+    changed = [
+        f"{name}={value:g}" if isinstance(value, float) else name
+        for name, value in changed_coefficients(method).items()
+    ]
+    if len(changed) > _LISTED_CHANGES:
+        changed[_LISTED_CHANGES:] = [f"and {len(changed) - _LISTED_CHANGES} more"]
+    return line + f", with changed coefficients: {', '.join(changed)}" * bool(changed)
+
+
+def changed_coefficients(method: Method) -> dict[str, Any]:
+    """Return what differs from a built-in method's published numbers, partial factors aside."""
+    changed = recipes.changed_coefficients(method) if recipes.is_built_in(method) else {}
+    return {name: value for name, value in changed.items() if not is_partial_factor(name)}
+
+
+def partial_factors(method: Method) -> list[str]:
+    """Return the partial or resistance factors, each as name=value."""
+    return [
+        f"{each.name}={float(each.value):g}"
+        for each in walk_coefficients(method)
+        if is_partial_factor(each.name)
+    ]
+
+
+def describe_part(part: Any, material: Material) -> list[str]:
+    """Return a line each for one section, its material and, if it is one, the member."""
+    section = section_of(part)
+    lines = [
+        describe_section(section),
+        f"Material: {material.family}, {_numbers(material)} MPa",
+    ]
+    if isinstance(part, Member):
+        words = [f"{axis} by a {kind} load" for axis, kind in _transverse(part) if kind]
+        words.append("twist restrained" if part.torsion_restrained else "free to twist")
+        lines.append(f"Member (mm): {_numbers(part)}, {', '.join(words)}")
+    return lines
+
+
+def _transverse(member: Member) -> list[tuple[str, str | None]]:
+    return [("My", member.transverse_y), ("Mz", member.transverse_z)]
+
+
+def _numbers(module: Any) -> str:
+    return ", ".join(
+        f"{name} = {float(value):g}"
+        for name, value, *_ in walk_coefficients(module)
+        if "." not in name and (value != 0 or not name.startswith(("span", "load")))
+    )
+
+
+def describe_section(section: Any) -> str:
+    """Return a section's process, shape and dimensions."""
+    name = f"Section: {section.process} {type(section).__name__}"
+    return name if isinstance(section, Polygon) else f"{name}, {_numbers(section)} mm"
+
+
+def describe_load(load: Load) -> str:
+    """Return one load in kN and kNm."""
+    N, My, Mz = float(load.N) / 1e3, float(load.My) / 1e6, float(load.Mz) / 1e6
+    return f"Load: N = {N:g} kN (compression positive), My = {My:g} kNm, Mz = {Mz:g} kNm"
