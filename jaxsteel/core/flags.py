@@ -39,6 +39,8 @@ class Flag(enum.IntFlag):
     """The load was still rising at the limiting strain, so R is the load there and not a peak."""
     FU_UNKNOWN = 4096
     """The material has no fu, so fy stood in for it, which leaves out strain hardening."""
+    BEYOND_STANDARD = 8192
+    """R is more than the letter of the standard allows, or lies outside the standard's limits."""
 
 
 def flag_where(condition: ArrayLike, flag: Flag) -> Array:

@@ -8,7 +8,6 @@ It is linear in the diagram's square, so one formula serves every diagram and lo
 """
 
 import math
-from typing import Literal
 
 import equinox as eqx
 import jax.numpy as jnp
@@ -16,12 +15,11 @@ import numpy as np
 
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.leaves import Batch
-from jaxsteel.core.numerics import magnitude, nan_unless
+from jaxsteel.core.numerics import nan_unless
+from jaxsteel.mechanics.segments import Axis, Segment, between_braces, over_segments
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import LENGTH_ROUNDING, Member, MomentDiagram
 from jaxsteel.model.sections import CHS, RHS
-
-Axis = Literal["y", "z"]
 
 NOMINAL_MARGIN = 1.001
 """How far a dimension must pass a bound to count as beyond it, as many sizes lie exactly on one."""
@@ -50,7 +48,8 @@ def critical_loads(member: Member, material: Material) -> CriticalLoads:
     """Return ``Ncr_y``, ``Ncr_z``, ``Ncr_T`` and ``Mcr``, each for its own load alone.
 
     ``Mcr`` allows for the diagram of My and the load height. Where ``buckling_length_lt`` is less
-    than the length, it is that of the worst piece between restraints.
+    than the length, it is that of the worst piece between restraints. The member's own ``C1`` or
+    ``Mcr`` takes the place of the computed one.
     A mode that cannot occur has an infinite load: twist of a restrained member, and
     lateral-torsional buckling of a tube that is no deeper than it is wide.
 
@@ -89,24 +88,6 @@ def can_tip(member: Member, axis: Axis) -> Batch | bool:
     return axis == "y"
 
 
-def between_braces(member: Member, axis: Axis, buckling_length: Batch) -> MomentDiagram:
-    """Return the diagram about the axis, over the worst piece of this length.
-
-    A buckling length below the system length may come from braces. With end moments, the worst
-    piece lies at the larger one. With a transverse load, it is taken to be under uniform moment.
-    """
-    whole = member.diagram_y if axis == "y" else member.diagram_z
-    fraction = buckling_length / member.length
-    braced = fraction < 1 - LENGTH_ROUNDING
-    psi = jnp.where(braced, 1 - (1 - whole.psi) * fraction, whole.psi)
-    if whole.transverse is None:
-        return MomentDiagram(psi, whole.end, whole.span, None)
-    level = braced & (whole.span != 0)
-    pairs = ((1.0, psi), (1.0, whole.end), (0.0, whole.span))
-    psi, end, span = (jnp.where(level, uniform, actual) for uniform, actual in pairs)
-    return MomentDiagram(psi, end, span, whole.transverse)
-
-
 def is_not_pinned(member: Member) -> tuple[Batch, Batch]:
     """Return, for y and for z, whether the buckling length differs from the length."""
     lengths = member.Lcr_y, member.Lcr_z
@@ -128,32 +109,44 @@ def uniform_critical_moment(member: Member, material: Material, axis: Axis) -> B
 
 
 def critical_moment(member: Member, material: Material, axis: Axis) -> Batch:
-    """Return Mcr for the diagram about the axis, for a member that can tip."""
+    """Return the member's largest moment about the axis when its worst segment tips."""
+    if axis == "y" and member.Mcr is not None:
+        return member.Mcr
     uniform = uniform_critical_moment(member, material, axis)
     if axis == "z" or member.transverse_y is None:
         return uniform * gradient_factor(member, material, axis)
-    diagram, twist = member.diagram_y, sum(_twist_stiffnesses(member, material))
-    lever = 8 * magnitude(diagram.span) * member.load_height * (uniform / twist) / math.pi**2
-    fraction = jnp.minimum(member.Lcr_lt / member.length, 1.0)
-    if diagram.transverse == "uniform":
-        lever, pattern = lever * fraction**2, np.eye(len(_WAVES))
-    else:
-        at_middle = np.sin(np.pi * _WAVES / 2)
-        lever, pattern = lever * fraction, np.outer(at_middle, at_middle)
-
-    # With μ = uniform/Mcr the balance is μ² = μ·height + bending, here as a symmetric problem.
+    twist = sum(_twist_stiffnesses(member, material))
+    lever = 8 * member.load_height * (uniform / twist) / math.pi**2
+    at_middle = np.sin(np.pi * _WAVES / 2)
+    spread = member.transverse_y == "uniform" and not member.cantilever
+    pattern = np.eye(len(_WAVES)) if spread else np.outer(at_middle, at_middle)
     scale = _flexibilities(member, material, len(_WAVES)) ** 0.5
-    bending = _bending_matrix(between_braces(member, axis, member.Lcr_lt))
-    root = scale[..., :, None] * jnp.linalg.cholesky(bending)
-    height = lever[..., None, None] * pattern * scale[..., :, None] * scale[..., None, :]
-    root, height = jnp.broadcast_arrays(root, height)
-    pencil = jnp.block([[height, root], [root.mT, jnp.zeros_like(root)]])
-    return uniform / jnp.linalg.eigvalsh(pencil)[..., -1]
+    gain = jnp.ones(()) if member.C1 is None else member.C1 / _own_factor(member, material, axis)
+
+    def factor(segment: Segment) -> Batch:
+        # With μ = uniform/Mcr the balance is μ² = μ·height + bending, here as a symmetric problem.
+        root = jnp.linalg.cholesky(_bending_matrix(segment.diagram)) / gain[..., None, None]
+        height = lever * segment.load
+        if member.cantilever:
+            # No load on a cantilever does more harm by its height than one at the tip.
+            height = jnp.maximum(lever, 0.0) * jnp.maximum(member.Lcr_lt / member.length / 2, 1.0)
+        height = height[..., None, None] * pattern * scale[..., :, None] * scale[..., None, :]
+        root, height = jnp.broadcast_arrays(scale[..., :, None] * root, height)
+        pencil = jnp.block([[height, root], [root.mT, jnp.zeros_like(root)]])
+        return 1 / (segment.peak * jnp.linalg.eigvalsh(pencil)[..., -1])
+
+    return uniform * jnp.min(over_segments(factor, member, axis), axis=0)
 
 
 def gradient_factor(member: Member, material: Material, axis: Axis) -> Batch:
-    """Return C1: Mcr with the load at the shear centre, over Mcr under uniform moment."""
-    diagram = between_braces(member, axis, member.Lcr_lt)
+    """Return C1, unless given: Mcr with the load at the shear centre, over Mcr when uniform."""
+    if axis == "y" and member.C1 is not None:
+        return member.C1
+    return _own_factor(member, material, axis)
+
+
+def diagram_factor(diagram: MomentDiagram, member: Member, material: Material) -> Batch:
+    """Return C1 of one segment of the member under this diagram."""
     if diagram.transverse is None:
         slope = diagram.psi - 1
         return _end_moment_factor(slope, _flexibilities(member, material, _END_MOMENT_WAVES))
@@ -168,6 +161,13 @@ def moments_at(diagram: MomentDiagram, x: np.ndarray) -> Batch:
     psi, end, span = parts
     # JAX remembers the precision at which it first met a NumPy array, so constants go in as copies.
     return MomentDiagram(psi, end, span, diagram.transverse)(x.copy())
+
+
+def _own_factor(member: Member, material: Material, axis: Axis) -> Batch:
+    def factor(segment: Segment) -> Batch:
+        return diagram_factor(segment.diagram, member, material) / segment.peak
+
+    return jnp.min(over_segments(factor, member, axis), axis=0)
 
 
 def _twist_stiffnesses(member: Member, material: Material) -> tuple[Batch, Batch]:

@@ -24,10 +24,14 @@ def check_standard_carbon_steel(method: Method, section: Any, material: Material
 
 
 def flat_widths(section: ISection | RHS) -> tuple[Batch, Batch]:
-    """Return c of a web, and of a flange or its outstand, clear of the fillets or corners."""
+    """Return c of a web, and of a flange or its outstand, clear of the fillets or corners.
+
+    A tube's is its side less 3t (EN 1993-1-1, Table 5.2; AISC 360, B4.1b(d)), whatever its radius.
+    Only corners sharper than 1.5t leave more, up to the clear width of a welded box.
+    """
     if isinstance(section, ISection):
         return section.h - 2 * (section.tf + section.r), (section.b - section.tw) / 2 - section.r
-    corner = jnp.maximum(section.r_out, section.t)
+    corner = jnp.clip(section.r_out, section.t, 1.5 * section.t)
     return section.h - 2 * corner, section.b - 2 * corner
 
 

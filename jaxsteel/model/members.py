@@ -45,17 +45,28 @@ class MomentDiagram(eqx.Module):
         bulge = 1 - jnp.abs(2 * x - 1) if self.transverse == "point" else 4 * x * (1 - x)
         return self.end * (1 + (self.psi - 1) * x) + self.span * bulge
 
+    @classmethod
+    def uniform(cls) -> "MomentDiagram":
+        """Return the diagram of equal end moments."""
+        return cls(jnp.ones(()), jnp.ones(()), jnp.zeros(()), None)
 
-def _normalised_diagram(psi: Batch, transverse: str | None, share: Batch) -> MomentDiagram:
-    if transverse is None:
-        return MomentDiagram(psi, jnp.ones(()), jnp.zeros(()), None)
-    raw = MomentDiagram(psi, 1 - jnp.abs(share), share, transverse)
-    turning = 0.5
-    if transverse == "uniform":
-        turning = jnp.clip(0.5 + safe_divide(raw.end * (psi - 1), 8 * share), 0, 1)
-    peak = raw(turning)
-    largest = jnp.where(jnp.abs(peak) > raw.end, peak, raw.end)
-    return MomentDiagram(psi, raw.end / largest, share / largest, transverse)
+    @property
+    def turning_point(self) -> Batch:
+        """The fraction of the length at which the moment may peak between the ends."""
+        if self.transverse != "uniform":
+            return jnp.full((), 0.5)
+        return jnp.clip(0.5 + safe_divide(self.end * (self.psi - 1), 8 * self.span), 0, 1)
+
+    @property
+    def peak(self) -> Batch:
+        """The largest moment, with its sign."""
+        inner = self(self.turning_point)
+        return jnp.where(jnp.abs(inner) > jnp.abs(self.end), inner, self.end)
+
+    def normalised(self) -> "MomentDiagram":
+        """Return the same shape with a peak of 1."""
+        peak = self.peak
+        return MomentDiagram(self.psi, self.end / peak, self.span / peak, self.transverse)
 
 
 class Member(Checked):
@@ -77,6 +88,12 @@ class Member(Checked):
         load_height: how far above the shear centre the ``transverse_y`` load acts, in mm. It is
             positive where the load points at the shear centre, which lowers Mcr.
         torsion_restrained: whether twist is prevented along the length.
+        C1: your own factor on Mcr for the diagram of My, which is Cb in AISC. The load height
+            still counts.
+        Mcr: your own critical value of the largest My, in N·mm. It stands for the diagram, the
+            load height and the restraints together.
+        cantilever: whether one end is built in and the other free. The buckling lengths are then
+            twice the length by default, and the moments count as uniform.
 
     >>> Member(section, length=5000, psi_y=0)
     >>> Member(section, length=6000, transverse_y="uniform", load_height=150)
@@ -92,9 +109,12 @@ class Member(Checked):
     span_share_y: Batch
     span_share_z: Batch
     load_height: Batch
+    C1: Batch | None
+    Mcr: Batch | None
     transverse_y: str | None = eqx.field(static=True)
     transverse_z: str | None = eqx.field(static=True)
     torsion_restrained: bool = eqx.field(static=True)
+    cantilever: bool = eqx.field(static=True)
 
     def __init__(
         self,
@@ -112,6 +132,9 @@ class Member(Checked):
         span_share_z: Numbers | None = None,
         load_height: Numbers = 0.0,
         torsion_restrained: bool = False,
+        C1: Numbers | None = None,
+        Mcr: Numbers | None = None,
+        cantilever: bool = False,
     ) -> None:
         if not isinstance(section, ISection | RHS | CHS):
             kind = type(section).__name__
@@ -119,12 +142,15 @@ class Member(Checked):
         check_choice("Member", "transverse_y", transverse_y, TRANSVERSE_LOADS)
         check_choice("Member", "transverse_z", transverse_z, TRANSVERSE_LOADS)
         check_choice("Member", "torsion_restrained", torsion_restrained, (False, True))
+        check_choice("Member", "cantilever", cantilever, (False, True))
+        if torsion_restrained and Mcr is not None:
+            raise InputError("Member: a torsion_restrained member has no Mcr; give one of the two")
 
         def optional(value: Numbers | None, name: str) -> Batch | None:
             return None if value is None else leaf(value, f"Member: {name}")
 
         def share(value: Numbers | None, transverse: str | None, axis: str) -> Batch:
-            if value is None and transverse is not None:
+            if value is None and transverse is not None and not cantilever:
                 psi = concrete_as_numpy(getattr(self, f"psi_{axis}"))
                 needs = f"come with span_share_{axis}, or there are no end moments"
                 enforce("Member", Rule(f"psi_{axis}", psi, psi == 1, needs))
@@ -141,13 +167,17 @@ class Member(Checked):
         self.span_share_y = share(span_share_y, transverse_y, "y")
         self.span_share_z = share(span_share_z, transverse_z, "z")
         self.load_height = leaf(load_height, "Member: load_height")
+        self.C1 = optional(C1, "C1")
+        self.Mcr = optional(Mcr, "Mcr")
         self.transverse_y = transverse_y
         self.transverse_z = transverse_z
         self.torsion_restrained = torsion_restrained
+        self.cantilever = cantilever
 
     def _rules(self) -> Iterator[Rule]:
         yield from self.section._rules()
-        for name in ("length", "buckling_length_y", "buckling_length_z", "buckling_length_lt"):
+        lengths = ("length", "buckling_length_y", "buckling_length_z", "buckling_length_lt")
+        for name in (*lengths, "C1", "Mcr"):
             if getattr(self, name) is not None:
                 yield positive(name, getattr(self, name))
         for name in ("psi_y", "psi_z", "span_share_y", "span_share_z"):
@@ -163,27 +193,40 @@ class Member(Checked):
     @property
     def Lcr_y(self) -> Batch:
         """The length for flexural buckling about y."""
-        return self.length if self.buckling_length_y is None else self.buckling_length_y
+        return self._buckling_length(self.buckling_length_y)
 
     @property
     def Lcr_z(self) -> Batch:
         """The length for flexural buckling about z."""
-        return self.length if self.buckling_length_z is None else self.buckling_length_z
+        return self._buckling_length(self.buckling_length_z)
 
     @property
     def Lcr_lt(self) -> Batch:
         """The length for torsional and lateral-torsional buckling."""
-        return self.length if self.buckling_length_lt is None else self.buckling_length_lt
+        return self._buckling_length(self.buckling_length_lt)
 
     @property
     def diagram_y(self) -> MomentDiagram:
         """My along the member over the load's My, as a function of x/length."""
-        return _normalised_diagram(self.psi_y, self.transverse_y, self.span_share_y)
+        return self._diagram(self.psi_y, self.transverse_y, self.span_share_y)
 
     @property
     def diagram_z(self) -> MomentDiagram:
         """Mz along the member over the load's Mz, as a function of x/length."""
-        return _normalised_diagram(self.psi_z, self.transverse_z, self.span_share_z)
+        return self._diagram(self.psi_z, self.transverse_z, self.span_share_z)
+
+    def _buckling_length(self, given: Batch | None) -> Batch:
+        if given is not None:
+            return given
+        return 2 * self.length if self.cantilever else self.length
+
+    def _diagram(self, psi: Batch, transverse: str | None, share: Batch) -> MomentDiagram:
+        if self.cantilever:
+            # The factors for a moment gradient all suppose that both ends are held sideways.
+            return MomentDiagram.uniform()
+        if transverse is None:
+            return MomentDiagram(psi, jnp.ones(()), jnp.zeros(()), None)
+        return MomentDiagram(psi, 1 - jnp.abs(share), share, transverse).normalised()
 
 
 Shape = TypeVar("Shape", bound=Section)

@@ -84,11 +84,58 @@ def test_closed_forms_with_a_length_for_each_mode():
     assert loads.Mcr == pytest.approx(np.pi / 4000 * np.sqrt(E * p.Iz * twist))
 
 
-def test_restraints_leave_the_worst_piece_of_the_diagram():
+def test_restraints_in_unknown_places_leave_the_worst_piece_of_the_diagram():
     options = {"transverse_y": "point", "span_share_y": [0, 1], "buckling_length_lt": 4000}
-    found = critical_loads(js.Member(IPE300, 12_000, psi_y=-1, **options), STEEL).Mcr
-    expected = [finite_element_moment(4000, psi) for psi in (1 / 3, 1)]
+    found = critical_loads(js.Member(IPE300, 10_000, psi_y=-1, **options), STEEL).Mcr
+    expected = [finite_element_moment(4000, psi) for psi in (0.2, 1)]
     np.testing.assert_allclose(found, expected, rtol=1e-3)
+
+
+@pytest.mark.parametrize("transverse", ["uniform", "point"])
+def test_equal_segments_each_take_their_own_diagram(transverse):
+    rng = np.random.default_rng(2)
+    count, psi, share = rng.integers(2, 7, 16), rng.uniform(-1, 1, 16), rng.uniform(-1, 1, 16)
+    options = {"transverse_y": transverse, "span_share_y": share, "load_height": 150}
+    member = js.Member(IPE300, 3000 * count, psi, buckling_length_lt=3000, **options)
+
+    def worst(count, psi, share):
+        x = np.linspace(0, 1, 200 * count + 1)
+        bulge = 1 - abs(2 * x - 1) if transverse == "point" else 4 * x * (1 - x)
+        M = (1 - abs(share)) * (1 + (psi - 1) * x) + share * bulge
+        for i in range(count):
+            piece = M[200 * i : 200 * i + 201]
+            small, large = sorted(piece[[0, -1]], key=abs)
+            span = (piece[100] - (small + large) / 2) / large
+            own = (small / large, transverse, span / (1 + abs(span)), 150, 8)
+            yield finite_element_moment(3000, *own) * abs(M).max() / abs(piece).max()
+
+    expected = [min(worst(*case)) for case in zip(count, psi, share, strict=True)]
+    np.testing.assert_allclose(critical_loads(member, STEEL).Mcr, expected, rtol=3e-3)
+
+
+def test_a_given_factor_or_moment_replaces_the_computed_one():
+    uniform = finite_element_moment(6000, 1)
+    assert critical_loads(js.Member(IPE300, 6000, 0, C1=1.5), STEEL).Mcr == pytest.approx(
+        1.5 * uniform, rel=1e-4
+    )
+    assert critical_loads(js.Member(IPE300, 6000, C1=1.5, Mcr=7e7), STEEL).Mcr == 7e7
+    # The three-factor formula, with C1 = 1.127 and C2 = 0.454 for a uniform load (NCCI SN003).
+    member = js.Member(IPE300, 6000, transverse_y="uniform", load_height=[0, 150], C1=1.127)
+    lever = np.pi**2 * E * IPE300.properties.Iz / 6000**2 * 0.454 * np.array([0, 150])
+    expected = 1.127 * (np.hypot(uniform, lever) - lever)
+    np.testing.assert_allclose(critical_loads(member, STEEL).Mcr, expected, rtol=3e-3)
+    with pytest.raises(js.InputError, match="C1 = 0, but it must be positive"):
+        js.Member(IPE300, 6000, C1=0)
+    with pytest.raises(js.InputError, match="torsion_restrained member has no Mcr"):
+        js.Member(IPE300, 6000, Mcr=7e7, torsion_restrained=True)
+
+
+def test_a_cantilever_is_half_of_a_member_under_uniform_moment():
+    options = {"transverse_y": "point", "load_height": [0, -150, 150], "cantilever": True}
+    found = critical_loads(js.Member(IPE300, 3000, 0, **options), STEEL)
+    assert found.Ncr_z[0] == pytest.approx(np.pi**2 * E * IPE300.properties.Iz / 6000**2)
+    np.testing.assert_allclose(found.Mcr[:2], finite_element_moment(6000, 1), rtol=1e-4)
+    assert found.Mcr[2] < 0.8 * found.Mcr[0]
 
 
 def test_modes_that_cannot_occur_have_infinite_loads():

@@ -63,6 +63,7 @@ def describe_part(part: Any, material: Material) -> list[str]:
     if isinstance(part, Member):
         words = [f"{axis} by a {kind} load" for axis, kind in _transverse(part) if kind]
         words.append("twist restrained" if part.torsion_restrained else "free to twist")
+        words += ["a cantilever"] * part.cantilever
         lines.append(f"Member (mm): {_numbers(part)}, {', '.join(words)}")
     return lines
 

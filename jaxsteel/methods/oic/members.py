@@ -54,6 +54,7 @@ def equivalent_diagram(member: Member, my: Batch, mz: Batch) -> Diagram:
     # Between braces the moment is more nearly uniform, and a member that sways gets no relief.
     segment = jnp.minimum(member.Lcr_y, member.Lcr_z) / member.length
     sways = jnp.maximum(member.Lcr_y, member.Lcr_z) > member.length * (1 + LENGTH_ROUNDING)
+    sways |= member.cantilever
     psi = 1 - fall * jnp.where(sways, 0.0, segment)
 
     bent_y, bent_z = my > NEGLIGIBLE, mz > NEGLIGIBLE
