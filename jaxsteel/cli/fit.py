@@ -97,7 +97,8 @@ def command(
         database.column(column)
 
     with progress("Fitting", 1.0) as advance, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The fit did not converge")
+        # The result's notes repeat these warnings.
+        warnings.filterwarnings("ignore", category=RuntimeWarning, module=__name__)
         if folds is None or bootstrap is None:
             groups = len(set(database[group_by][jaxsteel.assess(start, database).covered]))
             folds = min(_FOLDS, groups) * (groups > 1) if folds is None else folds
@@ -134,7 +135,7 @@ def command(
     studies.print_statistics(result.assessments, by)
     if result.converged:
         say(f"The fit converged in {result.steps} steps.")
-    for note in result.notes:
+    for note in summaries.other_notes(result):
         say(note)
     if output is not None:
         jaxsteel.save(result, output)

@@ -2,7 +2,9 @@
 
 import collections
 import dataclasses
+import functools
 import math
+import warnings
 from collections.abc import Collection
 from typing import Any
 
@@ -13,6 +15,7 @@ from jaxsteel.core.errors import InputError
 from jaxsteel.core.flags import Flag
 from jaxsteel.core.leaves import check_choice, walk_coefficients
 from jaxsteel.model.members import section_of
+from jaxsteel.studies.assumptions import annex_d_cautions
 from jaxsteel.studies.coefficients import AnyMethod
 from jaxsteel.studies.database import Database, numeric_fields
 from jaxsteel.studies.partial_factors import AnnexD, Basis, PartialFactor, from_sums, terms
@@ -32,6 +35,7 @@ class Assessment:
     annex_d: AnnexD
     _predictions: Predictions
     _basis: Basis
+    _failed_folds: tuple[str, ...] = ()
 
     @property
     def ratios(self) -> np.ndarray:
@@ -107,29 +111,36 @@ class Assessment:
     @property
     def partial_factors(self) -> dict[Any, PartialFactor]:
         """The steps of EN 1990 Annex D for each subset, or for "all" the rows."""
-        labels, index = subsets_of(self.database, self.annex_d, self.covered)
-        ratios = self.ratios[self.covered]
-        basis = Basis(*(values[self.covered] for values in self._basis))
-        rows = terms(ratios, np.log(ratios), basis)
-        sums = np.array([np.bincount(index[self.covered], term, len(labels)) for term in rows])
-        overstrength, least_squares = self.annex_d.overstrength, self.annex_d.b != "mean"
-        with jax.enable_x64(True):
-            found = [from_sums(column, overstrength, least_squares) for column in sums.T]
-        steps = (PartialFactor(int(each.n), *map(float, each[1:])) for each in found)
-        return dict(zip(labels, steps, strict=True))
+        self._warn()
+        return annex_d_steps(self)
 
     @property
     def gamma_M(self) -> float:
-        """The partial factor that Annex D requires, or NaN if a subset has fewer than 4 rows."""
-        factors = [each.gamma_M for each in self.partial_factors.values()]
-        return float(np.max(factors)) if factors else math.nan
+        """The partial factor that Annex D requires, or NaN if a subset has fewer than 4 rows.
+
+        It warns of each of the `notes`.
+        """
+        self._warn()
+        return governing_factor(self)
+
+    @functools.cached_property
+    def notes(self) -> tuple[str, ...]:
+        """Why the figures may mislead: folds that failed, or assumptions that do not suit γM."""
+        cautions = annex_d_cautions(self.method, self.database, self.covered, self.annex_d)
+        return (*self._failed_folds, *cautions)
+
+    def _warn(self) -> None:
+        for note in self.notes:
+            warnings.warn(note, RuntimeWarning, stacklevel=3)
 
     def __getitem__(self, rows: Any) -> "Assessment":
         """Return the assessment of the rows that a mask, a slice or row numbers select."""
         database = self.database.select(rows)
         chosen = np.arange(len(self.database))[rows].ravel() if len(database) else slice(0)
         parts: Any = jax.tree.map(lambda x: x[chosen], (self._predictions, self._basis))
-        return Assessment(self.method, database, self.annex_d, *parts)
+        return Assessment(
+            self.method, database, self.annex_d, parts[0], parts[1], self._failed_folds
+        )
 
     def by(self, *groupings: Any) -> dict[Any, "Assessment"]:
         """Split by columns, or by arrays with a label for each row. Several give tuples as keys.
@@ -153,7 +164,27 @@ class Assessment:
         ]
         lines += [f"  {count} left out: {reason}" for reason, count in self.left_out.items()]
         lines += [f"  {count} flagged {name}" for name, count in self.flagged.items()]
-        return "\n".join(lines)
+        return "\n".join([*lines, *(f"  {note}" for note in self._failed_folds)])
+
+
+def annex_d_steps(assessment: Assessment) -> dict[Any, PartialFactor]:
+    """Return `Assessment.partial_factors` with no warning, for a caller that shows the notes."""
+    annex_d, covered = assessment.annex_d, assessment.covered
+    labels, index = subsets_of(assessment.database, annex_d, covered)
+    ratios = assessment.ratios[covered]
+    rows = terms(ratios, np.log(ratios), Basis(*(values[covered] for values in assessment._basis)))
+    sums = np.array([np.bincount(index[covered], term, len(labels)) for term in rows])
+    overstrength, least_squares = float(annex_d.overstrength), annex_d.b != "mean"
+    with jax.enable_x64(True):
+        found = [from_sums(column, overstrength, least_squares) for column in sums.T]
+    steps = (PartialFactor(int(each.n), *map(float, each[1:])) for each in found)
+    return dict(zip(labels, steps, strict=True))
+
+
+def governing_factor(assessment: Assessment) -> float:
+    """Return `Assessment.gamma_M` with no warning, for a caller that shows the notes."""
+    factors = [each.gamma_M for each in annex_d_steps(assessment).values()]
+    return float(np.max(factors)) if factors else math.nan
 
 
 def assess(method: AnyMethod, database: Database, *, annex_d: AnnexD | None = None) -> Assessment:

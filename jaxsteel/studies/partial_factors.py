@@ -99,12 +99,17 @@ def _student_quantiles() -> tuple[np.ndarray, np.ndarray]:
     return np.r_[0, 1 / counts], np.r_[ndtri(0.999), stdtrit(counts - 1, 0.999)]
 
 
+class _Default(float):
+    """A number that nobody chose, which an equal number that the user gives is not."""
+
+
 @dataclasses.dataclass(frozen=True)
 class AnnexD:
     """How `assess` and `fit` derive γM from a database.
 
     Args:
-        overstrength, V_fy, V_geometry: as in `partial_factor`.
+        overstrength, V_fy, V_geometry: as in `partial_factor`. On other products than hot-rolled
+            carbon steel, γM comes with a warning until they are given.
         b: "mean" for the mean of the ratios (Yun et al. 2018, Eq. 28), or "least-squares" for
             EN 1990's Eq. D.7, which gives the strongest specimens the most weight.
         V_inputs: coefficients of variation by field, such as ``{"t": 0.025, "E": 0.03}``. With
@@ -115,9 +120,9 @@ class AnnexD:
     >>> assess(CSM(), tests, annex_d=AnnexD(overstrength=1.25, V_fy=0.055, subsets="load_case"))
     """
 
-    overstrength: float = 1.16
-    V_fy: float = 0.05
-    V_geometry: float = 0.03
+    overstrength: float = _Default(1.16)
+    V_fy: float = _Default(0.05)
+    V_geometry: float = _Default(0.03)
     b: Literal["mean", "least-squares"] = dataclasses.field(default="mean", kw_only=True)
     V_inputs: Mapping[str, float] | None = dataclasses.field(default=None, kw_only=True)
     subsets: str | None = dataclasses.field(default=None, kw_only=True)
@@ -128,6 +133,13 @@ class AnnexD:
             enforce("AnnexD", _rule(name, leaf(getattr(self, name), name)))
         for name, value in (self.V_inputs or {}).items():
             enforce("AnnexD", within(f"V_inputs[{name!r}]", leaf(value, name), 0, 1))
+
+
+def left_at_default(annex_d: AnnexD) -> list[str]:
+    """Return the names of the product's statistics that γM uses and the user has not given."""
+    names = ["overstrength", "V_fy", *(["V_geometry"] if annex_d.V_inputs is None else [])]
+    replaced = ["V_fy"] if "fy" in (annex_d.V_inputs or ()) else []
+    return [k for k in names if isinstance(getattr(annex_d, k), _Default) and k not in replaced]
 
 
 class Basis(NamedTuple):

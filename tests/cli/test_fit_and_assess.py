@@ -92,3 +92,11 @@ def test_an_output_of_another_kind_is_refused_before_any_work(
     text = run(command, "-m", "csm", option, tmp_path / name, table, status=2)
     assert "must end in" in text and "Read" not in text
     assert (tmp_path / name).read_text() == "kept"
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_failed_folds_and_unsuitable_defaults_are_printed_once(table):
+    text = run("fit", table, *FREE, "--gamma-M", 0.2, "--folds", 2, "--bootstrap", 0, status=1)
+    assert "Warning: held out: 2 of the 2 folds did not converge" in text
+    assert text.count("folds did not converge") == text.count("rows are slender") == 1
+    assert "Warning: γM may be too low" in run("assess", table, "-m", "csm")

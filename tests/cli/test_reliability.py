@@ -97,3 +97,8 @@ def test_bad_requests_stop_before_any_work(tmp_path):
     assert "whole number" in run(path, "--samples", "many", status=2)
     assert "use CSM" in run(path, "-m", "oic", status=2)
     assert "did you mean fy" in run(write(tmp_path, text=STUB.replace("fy =", "fyk =")), status=2)
+
+
+def test_a_methods_own_partial_factor_is_warned_of_once(tmp_path):
+    text = run(write(tmp_path, 'algorithms = ["form"]\n'), "-m", "ec3:gamma_M0=1.1")
+    assert text.count("Warning: the limit state holds the method's own gamma_M0 = 1.1") == 1

@@ -5,6 +5,7 @@ import pytest
 import jaxsteel as js
 from tests.studies.tubes import Curve, annex_d, line, squash, thinness, tubes
 
+pytestmark = pytest.mark.filterwarnings("ignore:γM may be too low")
 RATIOS = np.array([0.85, 0.905, 0.96, 0.975, 1.0, 1.1, 1.3, 1.5])
 TUBE, STEEL = js.CHS(100, 4), js.Material(355)
 SQUASH = np.pi * 96 * 4 * 355

@@ -13,6 +13,7 @@ from jaxsteel.core.method import Explanation, Ingredient, Method
 from jaxsteel.studies.calibration import model
 from tests.studies.tubes import ROWS, Curve, annex_d, line, regression, squash, thinness, tubes
 
+pytestmark = pytest.mark.filterwarnings("ignore:γM may be too low")
 PLANTED = {"height": 1.1, "factor": 0.3, "exponent": 1.4}
 KINDS = np.where(np.arange(ROWS) % 6, "fe", "test")
 NOISY = tubes(js.replace(line, {"level": 0.8, "slope": -0.6}), 0.05, kind=KINDS)

@@ -115,3 +115,5 @@ def print_statistics(assessments: "Assessments", by: Texts) -> None:
         say()
     for line in [summaries.assumptions(settings), *summaries.caveats(assessments)]:
         say(line)
+    for line in summaries.cautions(assessments):
+        say(f"Warning: {line}")

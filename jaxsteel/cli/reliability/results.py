@@ -19,6 +19,7 @@ from jaxsteel.io.formats.problems import Analysis, ProblemFile, dimension_of, re
 from jaxsteel.io.output.descriptions import describe_method, describe_part
 from jaxsteel.io.output.files import PICTURE_SUFFIXES, TABLE_SUFFIXES, atomic, write_table
 from jaxsteel.io.units import DEFAULT_UNITS
+from jaxsteel.studies.assumptions import limit_state_cautions
 from jaxsteel.studies.reliability.estimates import Estimate
 from jaxsteel.studies.reliability.factors import RequiredFactor
 from jaxsteel.studies.reliability.first_order import Form
@@ -110,7 +111,9 @@ def _case(label: str, method: Any, problem: ProblemFile) -> Case:
             raise InputError(f'[model_error] has no method "{name}"; {suggestion(name, METHODS)}')
         if METHODS[name] == type(method).__name__:
             variables["model_error"] = error
-    g = LimitState(method, problem.section, problem.material, problem.load)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the limit state holds")  # `_cautions` repeats it
+        g = LimitState(method, problem.section, problem.material, problem.load)
     g.check_names(variables)
     Space(variables, problem.correlation)
     has_actions = isinstance(g.load, dict) and sorted(g.load) == ["G", "Q"]
@@ -220,7 +223,8 @@ def _print_results(found: dict[str, Any]) -> None:
 
 
 def _cautions(case: Case, found: dict[str, Any], analysis: Analysis) -> list[str]:
-    lines, first, target = [], found.get("form"), analysis.target_cov
+    lines = limit_state_cautions(case.g.method, case.variables)
+    first, target = found.get("form"), analysis.target_cov
     places: dict[str, Any] = {"nominal values": {}}
     if first is not None and first.converged:
         places["design point"] = first.design_point

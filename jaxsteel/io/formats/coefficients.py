@@ -17,7 +17,7 @@ import numpy as np
 from jaxsteel.core.errors import InputError
 from jaxsteel.io.formats import recipes
 from jaxsteel.io.output.files import COEFFICIENT_SUFFIXES, PathLike, atomic
-from jaxsteel.studies.assessment import Assessment
+from jaxsteel.studies.assessment import Assessment, governing_factor
 from jaxsteel.studies.calibration.result import Fit
 from jaxsteel.studies.coefficients import AnyMethod, coefficients, name_of, replace
 
@@ -178,5 +178,6 @@ def _provenance(result: Fit) -> dict[str, Any]:
 
 
 def _statistics(assessment: Assessment) -> dict[str, Any]:
-    figures = {name: getattr(assessment, name) for name in ("count", "mean", "cov", "gamma_M")}
+    figures = {name: getattr(assessment, name) for name in ("count", "mean", "cov")}
+    figures["gamma_M"] = governing_factor(assessment)
     return {name: round(x, 6) if math.isfinite(x) else None for name, x in figures.items()}

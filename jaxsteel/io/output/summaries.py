@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxsteel.studies.assessment import Assessment
+from jaxsteel.studies.assessment import Assessment, annex_d_steps, governing_factor
 from jaxsteel.studies.calibration.result import Fit
 from jaxsteel.studies.partial_factors import AnnexD
 
@@ -32,7 +32,7 @@ def _statistics(each: Assessment) -> list[str]:
         f"{len(each.database) - each.count:,}",
         *map(_number, (each.mean, each.cov, each.min, each.max)),
         *(_number(each.unsafe(margin), ".1%") for margin in (0.03, 0.1)),
-        _number(each.gamma_M),
+        _number(governing_factor(each)),
     ]
 
 
@@ -54,7 +54,7 @@ def partial_factors(assessments: Assessments) -> Table:
     rows = [
         [title, str(subset), f"{steps.n:,}", *map(_number, steps[1:])]
         for title, each in assessments.items()
-        for subset, steps in each.partial_factors.items()
+        for subset, steps in annex_d_steps(each).items()
     ]
     return Table(["", "subset", "n", "kd,n", "b", "Vδ", "Vrt", "Vr", "γM"], rows)
 
@@ -76,15 +76,32 @@ def assumptions(annex_d: AnnexD) -> str:
 
 def caveats(assessments: Assessments) -> list[str]:
     """Return a line for each reason that left rows out, and for each flag."""
-    titles: dict[str, list[str]] = {}
+    lines = {}
     for title, each in assessments.items():
-        lines = [f"{_rows(count)} left out: {why}" for why, count in each.left_out.items()]
-        lines += [f"{_rows(count)} flagged {flag}" for flag, count in each.flagged.items()]
-        for line in lines:
+        lines[title] = [f"{_rows(count)} left out: {why}." for why, count in each.left_out.items()]
+        lines[title] += [f"{_rows(count)} flagged {flag}." for flag, count in each.flagged.items()]
+    return _merged(lines)
+
+
+def cautions(assessments: Assessments) -> list[str]:
+    """Return the assessments' notes, which must stand beside their statistics."""
+    return _merged({title: list(each.notes) for title, each in assessments.items()})
+
+
+def other_notes(result: Fit) -> list[str]:
+    """Return the notes of a fit that are not among the `cautions` of its assessments."""
+    shown = {note for each in result.assessments.values() for note in each.notes}
+    return [note for note in result.notes if note not in shown]
+
+
+def _merged(lines: Mapping[str, list[str]]) -> list[str]:
+    """Give each line once, after the titles that it belongs to unless those are all of them."""
+    titles: dict[str, list[str]] = {}
+    for title, own in lines.items():
+        for line in own:
             titles.setdefault(line, []).append(title)
-    everywhere = list(assessments)
     return [
-        f"{line}." if where == everywhere else f"{', '.join(where)}: {line}."
+        line if where == list(lines) else f"{', '.join(where)}: {line}"
         for line, where in titles.items()
     ]
 

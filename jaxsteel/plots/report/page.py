@@ -77,7 +77,7 @@ def _fit(result: Fit, by: Iterable[str] | None) -> Iterator[str]:
         )
     yield markup.heading("Coefficients")
     yield markup.table(summaries.coefficients(result))
-    yield markup.bullets(result.notes[not result.converged :])
+    yield markup.bullets(summaries.other_notes(result)[not result.converged :])
     if len(result.undetermined) < len(result.coefficients):
         caption = f"Bars are 95% intervals from {settings['bootstrap']} bootstrap samples."
         caption = caption if result.intervals else "No bootstrap was run, so there is no interval."
@@ -114,6 +114,7 @@ def _contents(database: Database) -> str:
 def _summary(assessments: Assessments) -> Iterator[str]:
     yield markup.heading("Test over predicted")
     yield markup.table(summaries.statistics(assessments))
+    yield from map(markup.warning, summaries.cautions(assessments))
     yield markup.paragraph(_READING)
     yield markup.bullets(summaries.caveats(assessments))
 

@@ -14,7 +14,13 @@ import optax
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.leaves import Rule, check_choice, enforce, leaf, positive, within
 from jaxsteel.core.method import Method
-from jaxsteel.studies.assessment import Assessment, assess_prepared, labelled
+from jaxsteel.studies.assessment import (
+    Assessment,
+    annex_d_steps,
+    assess_prepared,
+    governing_factor,
+    labelled,
+)
 from jaxsteel.studies.calibration import descent, resampling
 from jaxsteel.studies.calibration.criteria import LOSSES, Loss
 from jaxsteel.studies.calibration.estimation import Estimate, Estimator, Search
@@ -149,11 +155,9 @@ def fit(
         if folds:
             fold_of = resampling.assign_folds(groups, used, folds, fold_rng)
             done = functools.partial(meter.finish, 1)
-            R, troubled = resampling.cross_validate(estimator, fold_of, done)
+            R, failed = resampling.cross_validate(estimator, estimate, fold_of, done)
             predictions = checked(after._predictions._replace(R=R, left_out=before.reasons))
-            held_out = dataclasses.replace(after, _predictions=predictions)
-            if troubled:
-                notes.append(f"{troubled} of the {folds} folds did not converge.")
+            held_out = dataclasses.replace(after, _predictions=predictions, _failed_folds=failed)
         if bootstrap:
             done = functools.partial(meter.finish, _SAMPLE_COST)
             estimator.tick = lambda: None
@@ -164,8 +168,11 @@ def fit(
             intervals = {model.names[i]: tuple(ends[i].tolist()) for i in determined}
             notes += _bootstrap_notes(troubled, bootstrap, len(np.unique(groups[used])))
 
-    if estimate.problem:
-        warnings.warn(notes[0], RuntimeWarning, stacklevel=2)
+    cautions = list(dict.fromkeys([*(held_out.notes if held_out else ()), *after.notes]))
+    # Without a target, Annex D's assumptions do not reach the coefficients.
+    urgent = [note for note in cautions if gamma_M is not None or note not in after.notes]
+    for note in notes[: bool(estimate.problem)] + urgent:
+        warnings.warn(note, RuntimeWarning, stacklevel=2)
     return Fit(
         method=fitted,
         initial=dict(zip(model.names, model.initial.tolist(), strict=True)),
@@ -177,7 +184,7 @@ def fit(
         held_out=held_out,
         converged=not estimate.problem,
         steps=estimate.steps,
-        notes=tuple(notes),
+        notes=(*notes, *cautions),
         settings={name: _recorded(value) for name, value in settings.items()},
     )
 
@@ -223,7 +230,7 @@ def _check_rows(before: Assessment, used: np.ndarray, free: int, gamma_M: float 
             f"rows can be used. Name fewer in free, or add rows{left_out}"
         )
     if gamma_M is not None:
-        for label, steps in before[used].partial_factors.items():
+        for label, steps in annex_d_steps(before[used]).items():
             if steps.n < FEWEST_RESULTS:
                 raise InputError(
                     f"a target γM needs {FEWEST_RESULTS} rows in each subset, "
@@ -269,10 +276,11 @@ def _notes(
         notes.append(
             "The free coefficients move a jump of the method, so the optimum may be local."
         )
-    if target is None and (raised := after.gamma_M) > (usual := before.gamma_M) + 0.005:
+    usual, raised = governing_factor(before), governing_factor(after)
+    if target is None and raised > usual + 0.005:
         notes.append(f"These coefficients need a higher γM: {raised:.3f} against {usual:.3f}.")
-    if target is not None and not estimate.problem and after.gamma_M > target + 0.005:
-        notes.append(f"With the rows of zero weight, γM is {after.gamma_M:.3f}, above the target.")
+    if target is not None and not estimate.problem and raised > target + 0.005:
+        notes.append(f"With the rows of zero weight, γM is {raised:.3f}, above the target.")
     if lost := np.count_nonzero(before.covered & ~after.covered):
         notes.append(f"{lost} rows of zero weight have no prediction after the fit.")
     return notes

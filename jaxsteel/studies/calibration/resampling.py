@@ -5,8 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from jaxsteel.studies.calibration.estimation import Estimate, Estimator
+from jaxsteel.studies.calibration.target import COLLAPSED
 
 CONFIDENCE = 0.95
+_STRAY, _LEAST_STRAY = 3.0, 0.1
+"""A fold has collapsed if its log ratios stand further from those of the whole fit, in root mean
+square, than this many times the scatter and than this outright. Both are our choice."""
 
 
 def assign_folds(
@@ -23,21 +27,37 @@ def assign_folds(
 
 
 def cross_validate(
-    estimator: Estimator, fold_of: np.ndarray, done: Callable[[], None]
-) -> tuple[np.ndarray, int]:
-    """Return each row's R by a fit that never saw its group, and the count of troubled fits.
+    estimator: Estimator, whole: Estimate, fold_of: np.ndarray, done: Callable[[], None]
+) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Return each row's R by a fit that never saw its group, and a note if any such fit failed.
 
     Each fit begins at the initial coefficients and decides afresh which of them its rows determine.
     """
-    R, troubled = np.empty(len(fold_of)), 0
-    for fold in np.unique(fold_of):
+    R, folds, used = np.empty(len(fold_of)), np.unique(fold_of), estimator.loss.weights > 0
+    collapsed = unconverged = 0
+    for fold in folds:
         held_out = fold_of == fold
         estimate = estimator.estimate(np.where(held_out, 0.0, 1.0))
         predicted = np.where(estimate.linear.failed, np.nan, np.exp(-estimate.linear.log_ratios))
         R[held_out] = predicted[held_out]
-        troubled += bool(estimate.problem)
+        if estimate.problem.startswith(COLLAPSED):
+            collapsed += 1
+        elif estimate.problem:
+            unconverged += 1
+        elif not whole.problem:
+            collapsed += _strays(estimate, whole, held_out & used, used)
         done()
-    return R, troubled
+    counts = {"collapsed": collapsed, "did not converge": unconverged}
+    failures = [f"{n} of the {len(folds)} folds {what}" for what, n in counts.items() if n]
+    note = f"{' and '.join(failures)}, so the held-out figures are not reliable."
+    return R, (note,) if failures else ()
+
+
+def _strays(fold: Estimate, whole: Estimate, held_out: np.ndarray, used: np.ndarray) -> bool:
+    """Return whether a fold's fit gives nothing, or something wild, for the rows it never saw."""
+    apart = (fold.linear.log_ratios - whole.linear.log_ratios)[held_out]
+    limit = max(_STRAY * float(np.std(whole.linear.log_ratios[used])), _LEAST_STRAY)
+    return bool(fold.linear.failed[held_out].any() or apart @ apart > len(apart) * limit**2)
 
 
 def bootstrap_intervals(

@@ -3,7 +3,7 @@
 import dataclasses
 from typing import Any
 
-from jaxsteel.studies.assessment import Assessment
+from jaxsteel.studies.assessment import Assessment, governing_factor
 from jaxsteel.studies.coefficients import name_of
 
 
@@ -43,7 +43,7 @@ class Fit:
         rows = f"{self.before.count} of {len(self.before.database)} rows"
         lines = [f"Fit of {name_of(self.method)} to {rows}: {state} in {self.steps} steps"]
         for title, each in self.assessments.items():
-            figures = f"mean {each.mean:.3f}, COV {each.cov:.3f}, γM {each.gamma_M:.3f}"
+            figures = f"mean {each.mean:.3f}, COV {each.cov:.3f}, γM {governing_factor(each):.3f}"
             lines.append(f"  test/predicted {title + ':':9} {figures}")
         for name, value in self.coefficients.items():
             line = f"  {name}: {self.initial[name]:.5g}"

@@ -23,6 +23,10 @@ _NEAR = 1e-3
 """The miss in ln γM that is left to the last correction."""
 _MARGIN = 1e-6
 """How far below the target that correction aims."""
+_MOST_WASTE = 0.1
+"""The share of the mean prediction that a target may cost beyond a plain factor. It is our choice,
+and is what raising a COV of 0.06 to 0.10 costs."""
+COLLAPSED = "the curve collapsed"
 
 
 class Economy(Criterion):
@@ -84,7 +88,8 @@ class Target:
         if np.bincount(self.subset, self.counts).min() < FEWEST_RESULTS:
             return linear, 0, f"γM needs {FEWEST_RESULTS} rows in each subset"
         multipliers, taken, problem = np.bincount(self.subset, self.weights), 0, ""
-        economy = self._economy(linear, multipliers)
+        economy, best_fit = self._economy(linear, multipliers), linear
+        shortfall = float(np.max(_excess_and_slopes(economy, linear.log_ratios)[0]))
         for _ in range(_UPDATES):
             objective = self.objective._replace(criterion=economy)
             found = minimise(objective, Point(economy, linear), steps)
@@ -99,7 +104,25 @@ class Target:
         if not worst <= 0:
             reached, target = self.gamma_M * np.exp(worst), self.gamma_M
             problem = f"γM = {reached:.4f} misses the target of {target:g}; free more coefficients"
+        elif collapse := self._collapse(best_fit, max(shortfall, 0), linear):
+            problem = collapse
         return linear, taken, problem
+
+    def _collapse(self, best_fit: Linearisation, shortfall: float, found: Linearisation) -> str:
+        """Say if the target is met only by coefficients that no longer follow the data.
+
+        The best fit, divided by exp(shortfall), meets the target with its scatter unchanged.
+        """
+        waste = -math.expm1(shortfall - self.weights @ (found.log_ratios - best_fit.log_ratios))
+        if not waste > _MOST_WASTE:
+            return ""
+        ratios = (np.exp(each.log_ratios[self.counts > 0]) for each in (found, best_fit))
+        cov, least = (np.std(each, ddof=1) / np.mean(each) for each in ratios)
+        return (
+            f"{COLLAPSED}, and no sensible one was found for γM = {self.gamma_M:g}. Its COV is "
+            f"{cov:.3f} against the best fit's {least:.3f}, and it predicts {waste:.0%} less than "
+            "that fit scaled to the target; raise the target, or free more coefficients"
+        )
 
     def _economy(self, linear: Linearisation, multipliers: np.ndarray) -> Economy:
         """Take the sensitivities to the inputs at these coefficients, and hold them fixed."""

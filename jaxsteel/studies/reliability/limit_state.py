@@ -1,6 +1,7 @@
 """The limit state of a section or a member, in which any leaf can be a random variable."""
 
 import dataclasses
+import warnings
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -14,6 +15,7 @@ from jaxsteel.core.numerics import log, nan_unless
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import Member, section_of
+from jaxsteel.studies.assumptions import limit_state_cautions
 from jaxsteel.studies.coefficients import AnyMethod, coefficients, replace
 from jaxsteel.studies.reliability.space import suggestion
 
@@ -55,6 +57,8 @@ class LimitState(eqx.Module):
             raise InputError("LimitState takes one section, one material and one load, not a batch")
         for name in self._actions.keys() & {*self._leaves(), *FACTORS, *coefficients(self.method)}:
             raise InputError(f"LimitState: an action cannot be called {name}, which is taken")
+        for caution in limit_state_cautions(self.method):
+            warnings.warn(caution, RuntimeWarning, stacklevel=3)
 
     @property
     def _actions(self) -> dict[str, Load]:

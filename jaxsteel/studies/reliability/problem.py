@@ -5,6 +5,7 @@ closes over. Compiled code is reused whenever the trace is the same.
 """
 
 import inspect
+import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -17,6 +18,7 @@ from jaxtyping import Array, Float
 
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.method import Method
+from jaxsteel.studies.assumptions import limit_state_cautions
 from jaxsteel.studies.reliability.limit_state import LimitState
 from jaxsteel.studies.reliability.space import Correlation, Space, Variables
 
@@ -63,6 +65,9 @@ def compilable(g: Function, variables: Mapping[str, Any]) -> Function:
     """
     if isinstance(g, LimitState):
         g.check_names(variables)
+        for caution in limit_state_cautions(g.method, variables):
+            if caution not in limit_state_cautions(g.method):  # g gave that one when it was built
+                warnings.warn(caution, RuntimeWarning, stacklevel=4)
         is_plain = all(not each.shape and name in g.nominal for name, each in variables.items())
         if is_plain and isinstance(g.method, Method):
             return g
