@@ -75,15 +75,26 @@ def _assemble(y: _Moments, z: _Moments, h: Batch, b: Batch, It: Batch, Iw: Batch
     return Properties(*jnp.broadcast_arrays(y.area, y.second, z.second, *moduli, It, Iw))
 
 
+def _junction_torsion(tw: Batch, tf: Batch, r: Batch) -> Batch:
+    """Return α·D⁴, which a junction of web and flange adds to It (El Darwish and Johnston, 1965).
+
+    Their polynomial runs away for large fillets and for webs thicker than the flange. Its
+    continuation there is ours, and follows a numerical solution of Prandtl's equation.
+    """
+    inscribed = ((tf + r) ** 2 + tw * (r + tw / 4)) / (2 * r + tf)
+    web = jnp.minimum(tw / tf, 1.0)
+    fillet = r / tf / jnp.sqrt(jnp.maximum(r / tf / 1.4, 1.0))
+    alpha = -0.042 + 0.2204 * web + 0.1355 * fillet - 0.0865 * web * fillet - 0.0725 * web**2
+    return alpha * jnp.minimum(tf / tw, 1.0) * inscribed**4
+
+
 @jax.jit
 def i_section_properties(h: Batch, b: Batch, tw: Batch, tf: Batch, r: Batch) -> Properties:
-    """It is El Darwish and Johnston's fit, as in mill tables; Iw counts the flanges alone."""
+    """It follows El Darwish and Johnston, as the AISC and British tables do; Iw is the flanges'."""
     hw = h - 2 * tf
     about_y = _combine([_rectangle(h, b), _spandrels(r, hw / 2, -1)], [_rectangle(hw, b - tw)])
     about_z = _combine([_rectangle(b, 2 * tf), _rectangle(tw, hw), _spandrels(r, tw / 2, 1)], [])
-    inscribed = ((r + tw / 2) ** 2 + (r + tf) ** 2 - r**2) / (2 * r + tf)
-    junction = jnp.minimum(tw, tf) / jnp.maximum(tw, tf) * (0.145 + 0.1 * r / tf) * inscribed**4
-    It = 2 / 3 * (b - 0.63 * tf) * tf**3 + hw * tw**3 / 3 + 2 * junction
+    It = 2 / 3 * (b - 0.63 * tf) * tf**3 + hw * tw**3 / 3 + 2 * _junction_torsion(tw, tf, r)
     return _assemble(about_y, about_z, h, b, It, Iw=tf * b**3 * (h - tf) ** 2 / 24)
 
 

@@ -7,6 +7,7 @@ import pytest
 import jaxsteel as js
 
 FAMILIES = ("IPE", "HEA", "HEB", "HEM", "UB", "UC", "W", "SHS", "RHS", "CHS", "CFSHS", "CFRHS")
+OTHER_RANGES = ("UB 610x325", "UB 690x360", "UB 760x380", "UB 1100x400", "UC 254x254x81")
 
 
 @pytest.mark.parametrize(
@@ -15,7 +16,7 @@ FAMILIES = ("IPE", "HEA", "HEB", "HEM", "UB", "UC", "W", "SHS", "RHS", "CHS", "C
         (["IPE300", "ipe-300", " IPE 300 ", "ipe_300"], [300, 150, 7.1, 10.7, 15], "hot-rolled"),
         (["HE 160 B", "HEB160", "HE160B", "he-160-b"], [160, 160, 8, 13, 15], "hot-rolled"),
         (["W14X99", "w 14 × 99"], 25.4 * np.array([14.2, 14.6, 0.485, 0.78, 0.6]), "hot-rolled"),
-        (["UB 305x165x40", "305x165x40 UKB", "305x165 UB 40"], [303.4, 165, 6, 10.2, 9], None),
+        (["UB 305x165x40", "305x165x40 UKB", "305x165 UB 40"], [303.4, 165, 6, 10.2, 8.9], None),
         (["RHS 200×100×5", "200x100x5 rhs", "HFRHS 200*100*5"], [200, 100, 5, 7.5, 5], None),
         (["CFRHS 200x100x8", "RHS 200x100x8 cold-formed"], [200, 100, 8, 20, 12], "cold-formed"),
         (["SHS 97x3.3", "SHS 97x97x3,3"], [97, 97, 3.3, 4.95, 3.3], "hot-rolled"),
@@ -69,11 +70,46 @@ def test_every_listed_name_resolves(family):
 
 @pytest.mark.parametrize(("family", "kilograms"), [("UB", 1.0), ("UC", 1.0), ("W", 1.48816)])
 def test_area_agrees_with_the_mass_in_the_name(family, kilograms):
+    """A name rounds its mass. The masses of the other ranges count other fillets."""
     for name in js.catalogue(family):
         s = js.section(name)
         area = 2 * s.b * s.tf + (s.h - 2 * s.tf) * s.tw + (4 - np.pi) * s.r**2
-        mass = float(name.rpartition("x")[2]) * kilograms
-        assert area * 7.85e-3 == pytest.approx(mass, rel=0.03), name
+        named = float(name.rpartition("x")[2])
+        share = 0.014 if family == "W" else 0.01 if name.startswith(OTHER_RANGES) else 0.005
+        rounding = 0 if family == "W" and named < 100 else 0.5
+        assert abs(area * 7.85e-3 / kilograms - named) <= rounding + share * named, name
+
+
+@pytest.mark.parametrize(
+    ("name", "printed"),
+    [
+        ("UB 457x191x98", [125, 45700, 2350, 2230, 121]),
+        ("UB 610x229x101", [129, 75800, 2910, 2880, 77.0]),
+        ("UB 762x267x173", [220, 205000, 6850, 6200, 267]),
+        ("UC 203x203x46", [58.7, 4570, 1550, 497, 22.2]),
+        ("UC 254x254x73", [93.1, 11400, 3910, 992, 57.6]),
+        ("UC 305x305x97", [123, 22200, 7310, 1590, 91.2]),
+    ],
+)
+def test_british_sections_have_the_properties_of_the_blue_book(name, printed):
+    """A, Iy, Iz, Wpl,y and It in powers of cm, which it prints to three figures."""
+    p = js.section(name).properties
+    found = [p.A / 1e2, p.Iy / 1e4, p.Iz / 1e4, p.Wpl_y / 1e3, p.It / 1e4]
+    assert [float(f"{x:.3g}") for x in found] == printed
+
+
+def test_w_shapes_have_the_torsion_constants_of_the_aisc_table():
+    """The lightest have the largest fillets for their flanges. The table rounds its dimensions."""
+    printed = {
+        "W14X730": 1450.0,
+        "W14X99": 5.37,
+        "W12X14": 0.0704,
+        "W10X12": 0.0547,
+        "W8X13": 0.0871,
+        "W6X8.5": 0.0333,
+    }
+    found = {name: float(js.section(name).properties.It) / 25.4**4 for name in printed}
+    assert found == pytest.approx(printed, rel=0.01)
 
 
 def test_unknown_family():

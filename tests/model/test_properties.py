@@ -1,6 +1,8 @@
 import jax
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
 
 import jaxsteel as js
 from tests.mechanics import dense_fibres
@@ -20,9 +22,35 @@ def test_properties_match_dense_fibres(shape):
         np.testing.assert_allclose(found, expected, rtol=1e-4)
 
 
-def test_ipe_300_has_the_mill_tables_torsion_and_warping_constants():
+def test_ipe_300_has_the_mill_tables_warping_constant():
     p = properties(js.ISection(300, 150, 7.1, 10.7, 15))
-    np.testing.assert_allclose([p.It, p.Iw], [20.12e4, 125.9e9], rtol=4e-4)
+    np.testing.assert_allclose(p.Iw, 125.9e9, rtol=4e-4)
+
+
+def prandtl(h, b, tw, tf, r, step=0.25):
+    """Return It = 2∫φ dA, where ∇²φ = −2, by finite volumes on a quarter of an I-section."""
+    y, z = np.meshgrid(*(np.arange(step / 2, x / 2 + step, step) for x in (b, h)), indexing="ij")
+    dy, dz = y - tw / 2, h / 2 - tf - z
+    fillet = (dy < r) & (dz < r) & (np.hypot(r - dy, r - dz) > r)
+    inside = (y < b / 2) & (z < h / 2) & ((dy < 0) | (dz < 0) | fillet)
+    Dy, Dz = (sparse.diags([-1.0, 1.0], [0, 1], shape=(n - 1, n)) for n in y.shape)
+    faces = [sparse.kron(Dy, sparse.eye(y.shape[1])), sparse.kron(sparse.eye(y.shape[0]), Dz)]
+    D = sparse.vstack(faces).tocsc()[:, inside.ravel()]
+    on_edge = abs(D) @ np.ones(inside.sum()) == 1  # φ = 0 is half a cell away
+    stiffness = (D.T @ sparse.diags(1.0 + on_edge) @ D).tocsc()
+    return 8 * step**4 * spsolve(stiffness, np.full(inside.sum(), 2.0)).sum()
+
+
+@pytest.mark.parametrize(
+    ("webs", "radii", "least", "most"),
+    [((1, 4, 7, 10), (0, 5, 10, 15, 20), -0.015, 0.015), ((12, 20), (0, 10, 20), -0.09, 0)],
+)
+def test_the_torsion_constant_of_i_sections_solves_prandtls_equation(webs, radii, least, most):
+    """A web thicker than the flange lies beyond the published fit, and errs on the safe side."""
+    tw, r = (each.ravel() for each in np.meshgrid(webs, radii))
+    exact = [prandtl(200, 120, web, 10, radius) for web, radius in zip(tw, r, strict=True)]
+    error = properties(js.ISection(200, 120, tw, 10, r)).It / np.array(exact) - 1
+    assert least < error.min() and error.max() < most
 
 
 @pytest.mark.parametrize(
