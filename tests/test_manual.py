@@ -2,23 +2,12 @@
 
 import re
 import shutil
-import sys
-import types
-from pathlib import Path
 
-import jax
 import pytest
 
-ROOT = Path(__file__).parent.parent
+from tests.manual import ROOT, examples, read, run_examples
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-
-
-def read(page):
-    return page.read_text(encoding="utf-8")
-
-
-def examples(page):
-    return re.findall(r"^```python\n(.*?)^```", read(page), re.DOTALL | re.MULTILINE)
 
 
 def anchors(page):
@@ -30,20 +19,11 @@ def name(page):
     return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name)
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(read(page))], ids=name)
 def test_examples_run(page, tmp_path, monkeypatch):
-    """A page's blocks share one module, and run in JAX's default precision, as a reader's would."""
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    module = types.ModuleType("example")
-    monkeypatch.setitem(sys.modules, "example", module)
-    jax.config.update("jax_enable_x64", False)
-    try:
-        for block in examples(page):
-            exec(compile(block, name(page), "exec"), vars(module))
-    finally:
-        jax.config.update("jax_enable_x64", True)
-    assert "js" in vars(module)
+    assert "js" in run_examples(name(page), examples(read(page)), monkeypatch)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)

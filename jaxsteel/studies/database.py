@@ -171,7 +171,9 @@ class Database:
         for group in self.groups:
             yield type(section_of(group.section)).__name__, group.rows
             for name, value in sorted(_fields(group).items()):
-                parts = jax.tree.leaves(value)
+                # Recorded hashes must outlast new fields, so those count only where they are set.
+                is_unset = value is False and name != "torsion_restrained"
+                parts = [] if is_unset else jax.tree.leaves(value)
                 yield from ((name, part) for part in parts)
         yield from sorted(self.columns.items())
 

@@ -14,7 +14,7 @@ from jaxsteel.cli.options.methods import METHODS, check_outputs, choose_methods
 from jaxsteel.core.display import flag_names
 from jaxsteel.core.errors import InputError
 from jaxsteel.io.fields import LOADS
-from jaxsteel.io.formats.checkpoints import Checkpoint, digest
+from jaxsteel.io.formats.checkpoints import Checkpoint, Settings, settings_of
 from jaxsteel.io.formats.problems import Analysis, ProblemFile, dimension_of, read_problem
 from jaxsteel.io.output.descriptions import describe_method, describe_part
 from jaxsteel.io.output.files import PICTURE_SUFFIXES, TABLE_SUFFIXES, atomic, write_table
@@ -133,12 +133,12 @@ def _analyse(name: str, case: Case, analysis: Analysis, store: Checkpoint | None
         with progress(f"{case.label}: {name}", None):
             return call(analysis.level_samples or usual, analysis.seed)
     call = functools.partial(call, seed=analysis.seed, target_cov=analysis.target_cov)
-    key = digest((case[1:], str(analysis.seed)))
+    key = settings_of({**case._asdict(), "seed": analysis.seed})
     return _sample(call, analysis.samples or usual, f"{case.label}: {name}", key, store)
 
 
 def _sample(
-    call: Callable[..., Estimate], samples: int, title: str, key: str, store: Checkpoint | None
+    call: Callable[..., Estimate], samples: int, title: str, key: Settings, store: Checkpoint | None
 ) -> Estimate:
     earlier = None if store is None else store.earlier(title, key)
     if earlier is not None:
@@ -155,6 +155,10 @@ def _sample(
 
         try:
             return call(samples=samples, progress=report, resume=earlier)
+        except InputError as error:
+            if store is None or not str(error).startswith("resume"):
+                raise
+            raise store.mismatch(title) from None
         finally:
             if store is not None:
                 store.save()
