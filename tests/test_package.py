@@ -12,6 +12,10 @@ import jaxsteel as js
 
 ROOT = Path(__file__).parent.parent
 LAYERS = ["core", "model", "mechanics", "methods", "studies", "io", "plots", "cli"]
+STAGES = [
+    *("sources", "units", "fields", "options", "tables", "programs", "columns", "reader", "cases"),
+    *("recipes", "output", "formats"),
+]
 
 
 def imported_modules(path):
@@ -22,10 +26,13 @@ def imported_modules(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_run_one_way(layer):
-    later = tuple(f"jaxsteel.{name}." for name in LAYERS[LAYERS.index(layer) + 1 :])
-    for path in (ROOT / "jaxsteel" / layer).rglob("*.py"):
+@pytest.mark.parametrize(("package", "order"), [("jaxsteel", LAYERS), ("jaxsteel.io", STAGES)])
+def test_imports_run_one_way(package, order):
+    folder = ROOT.joinpath(*package.split("."))
+    for path in folder.rglob("*.py"):
+        if (own := path.relative_to(folder).parts[0].removesuffix(".py")) in ("__init__", "laws"):
+            continue
+        later = tuple(f"{package}.{name}." for name in order[order.index(own) + 1 :])
         assert not [name for name in imported_modules(path) if f"{name}.".startswith(later)], path
 
 

@@ -19,14 +19,12 @@ from jaxsteel.core.display import HEADER, step_line
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.method import Method
 from jaxsteel.io.cases.groups import Cases
-from jaxsteel.io.columns.bare_numbers import refuse_bare_option
-from jaxsteel.io.columns.layout import bare_units
+from jaxsteel.io.columns.bare_numbers import option_value
 from jaxsteel.io.fields import FIELDS, LABELS, LOADS
 from jaxsteel.io.options import ReadOptions
 from jaxsteel.io.output.descriptions import describe_load, describe_method, describe_part
 from jaxsteel.io.output.files import PICTURE_SUFFIXES, atomic
 from jaxsteel.io.reader import Reader
-from jaxsteel.io.units import parse_quantity
 from jaxsteel.model.members import Member
 from jaxsteel.plots.boundary import AXES
 from jaxsteel.plots.cross_section import Response, draw_section, respond, rings
@@ -102,11 +100,7 @@ def write_surfaces(
         raise InputError("name a file to write, as in -o slices.png or -o surface.html")
     any_kind = PICTURE_SUFFIXES + SURFACE_SUFFIXES
     check_outputs(inputs, *((path, any_kind) for path in outputs), (view, PICTURE_SUFFIXES))
-    level = None
-    if N is not None:
-        force = parse_quantity("--N", N, "force")
-        refuse_bare_option("--N", force, bare_units(reading))
-        level = force.value
+    level = None if N is None else option_value("--N", N, "force", reading)
     case = _read_loads(source, reading) if source else _case_in_options(reading)[:2]
     scene = Scene(methods, *case)
     for line in (*scene.title, *(f"{k}: {describe_method(x)}" for k, x in methods.items())):

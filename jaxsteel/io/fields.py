@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from jaxsteel.io.units import parse_unit
+from jaxsteel.io.units import Unit, parse_unit
 
 
 class Field(NamedTuple):
@@ -69,16 +69,25 @@ _SHEAR_OR_TORSION = re.compile(r"[vq][xyz23]?|v22|v33|f[yz]|t|tx|m[tx]|(shear|to
 
 
 class Header(NamedTuple):
-    """A column's heading, split into its name and the text of its unit, which may be empty."""
+    """A column's heading, split into its name and its unit. An unknown unit has only its text."""
 
     text: str
     name: str
-    unit: str
+    unit_text: str = ""
+    unit: Unit | None = None
+
+    @property
+    def key(self) -> str:
+        """The name in the form by which names are compared."""
+        return key(self.name)
 
 
 def key(text: str) -> str:
     """Return the letters and digits of a text in lower case, by which names are compared."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).lower())
+
+
+_NAMES = {field: {key(field), *aliases.split()} for field, (_, aliases) in FIELDS.items()}
 
 
 def symbol(name: str) -> str:
@@ -88,11 +97,8 @@ def symbol(name: str) -> str:
 
 def fields_named(name: str) -> list[str]:
     """Return the fields that a column of this name could hold."""
-    return [
-        field
-        for field, (_, aliases) in FIELDS.items()
-        if (symbol(name) if field in LOADS else key(name)) in (key(field), *aliases.split())
-    ]
+    forms = {True: symbol(name), False: key(name)}
+    return [field for field, names in _NAMES.items() if forms[field in LOADS] in names]
 
 
 def is_shear_or_torsion(name: str) -> bool:
@@ -105,12 +111,12 @@ def split_header(text: str) -> Header:
     text = " ".join(re.sub("[\ufeff\u200b]", "", text).split())
     plain = unicodedata.normalize("NFKC", text)
     if bracketed := re.fullmatch(r"(.+?)(?i: in )?[\s,_]*[\[({]([^\[({]*)[\])}]", plain):
-        return Header(text, bracketed[1], bracketed[2].strip())
-    if not fields_named(plain):
+        return Header(text, bracketed[1], bracketed[2].strip(), parse_unit(bracketed[2]))
+    if re.search(r"[^\W\d]", plain) and not fields_named(plain):
         for gap in re.finditer(r"(?i: in )(?=\w)|[\s,_/:-]+", plain):
             name, rest = plain[: gap.start()], plain[gap.end() :]
             unit = parse_unit(rest)
             # A lone "k" or "1" after a symbol is a subscript.
             if name and unit and key(rest) not in ("k", "1", ""):
-                return Header(text, name, rest)
-    return Header(text, plain, "")
+                return Header(text, name, rest, unit)
+    return Header(text, plain)

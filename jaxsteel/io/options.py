@@ -3,9 +3,13 @@
 import dataclasses
 import shlex
 from collections.abc import Mapping, Sequence
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from jaxsteel.core.errors import InputError
+
+if TYPE_CHECKING:
+    from jaxsteel.io.units import Unit
 
 _CHOICES = {"compression": ("positive", "negative"), "decimal": ("point", "comma")}
 
@@ -40,6 +44,22 @@ class ReadOptions:
         for name in keywords.keys() - known:
             raise TypeError(f"unknown option {name!r}; the options are {', '.join(known)}")
         return cls(**{name: value for name, value in keywords.items() if value is not None})
+
+    @cached_property
+    def bare_units(self) -> dict[str, "Unit"]:
+        """The units of bare headers, by dimension."""
+        from jaxsteel.io.units import parse_unit  # it imports JAX, which --help does without
+
+        texts = ",".join([self.units] if isinstance(self.units, str) else self.units)
+        units: dict[str, Unit] = {}
+        for text in filter(str.strip, texts.split(",")):
+            unit = parse_unit(text)
+            if unit is None or units.setdefault(unit.dimension, unit) != unit:
+                raise InputError(
+                    f'cannot use the unit "{text.strip()}"; give at most one each of force, moment,'
+                    f" length and stress, as in {self.spell('units', 'kip,kip-ft,in,ksi')}"
+                )
+        return units
 
     def spell(self, name: str, value: str) -> str:
         """Return an option as this user would write it, for a message."""

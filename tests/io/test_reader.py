@@ -11,11 +11,12 @@ import polars as pl
 import pytest
 
 import jaxsteel as js
+from jaxsteel.io import fields
 from jaxsteel.io.options import ReadOptions
 from jaxsteel.io.output.files import write_table
 from jaxsteel.io.reader import Reader
-from jaxsteel.io.tables import cells as tables
-from jaxsteel.io.tables import delimited, workbooks
+from jaxsteel.io.tables import delimited, frames, headings, workbooks
+from jaxsteel.io.units import parse_unit
 from tests.io.styles import LOADS, STYLES, in_kilonewtons, saved
 
 KIP, KIP_FT = 4.4482216152605, 1.3558179483314
@@ -209,7 +210,7 @@ def test_only_frame_forces_settle_the_sign_of_p(read, header, columns):
 def test_repeated_rows_keep_their_meaning(tmp_path, text, options):
     source, out = saved(tmp_path, text), tmp_path / "out.csv"
     reader = Reader(source, ReadOptions(**options))
-    write_table(out, reader.repeated(next(iter(reader)), typed=False).to_dict())
+    write_table(out, next(iter(reader)).repeated(typed=False).to_dict())
     if sign := options.get("compression"):
         with pytest.raises(js.InputError, match="the sign of N is in doubt"):
             js.read_loads(out)
@@ -245,7 +246,7 @@ def test_long_line_beyond_the_head(read):
 
 
 def test_parquet_in_slices(tmp_path, monkeypatch):
-    monkeypatch.setattr(tables, "CHUNK_ROWS", 3)
+    monkeypatch.setattr(frames, "CHUNK_ROWS", 3)
     path = tmp_path / "loads [1].parquet"
     frame = pl.DataFrame(LOADS, schema=["N", "My", "Mz"]).with_columns(tags=pl.lit([1, 2]))
     frame.write_parquet(path)
@@ -313,3 +314,18 @@ def test_workbook_limits(tmp_path, monkeypatch):
         archive.writestr("padding", bytes(2**20))
     with pytest.raises(js.InputError, match="unpacks to over 1 MB"):
         js.read_loads(path)
+
+
+def test_a_file_is_read_once_and_each_unit_is_parsed_once(read, monkeypatch):
+    parsed, passes, chunks = [], [], delimited.DelimitedTable.chunks
+    for module in (fields, headings):
+        monkeypatch.setattr(module, "parse_unit", lambda x: parsed.append(x) or parse_unit(x))
+
+    def counted(table):
+        passes.append(table)
+        yield from chunks(table)
+
+    monkeypatch.setattr(delimited.DelimitedTable, "chunks", counted)
+    loads = read("N [MN];My [kNm];Mz [kNcm]\n1,5;2;300", separator=";")
+    np.testing.assert_allclose(loads, [[1500, 2, 3]])
+    assert (parsed, len(passes)) == (["MN", "kNm", "kNcm"], 1)

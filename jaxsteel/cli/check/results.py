@@ -17,11 +17,12 @@ from jaxsteel.core.errors import InputError, NotCoveredError
 from jaxsteel.core.flags import Flag
 from jaxsteel.core.method import Method
 from jaxsteel.io.cases.groups import Cases
+from jaxsteel.io.columns.rows import Rows
 from jaxsteel.io.fields import FIELDS, LABELS
 from jaxsteel.io.options import ReadOptions
 from jaxsteel.io.output.descriptions import describe_method, describe_part
 from jaxsteel.io.output.files import table_writer
-from jaxsteel.io.reader import Reader, Rows
+from jaxsteel.io.reader import Reader
 from jaxsteel.io.tables.cells import has_plain_cells
 from jaxsteel.model.members import Member
 from jaxsteel.studies.database import Group
@@ -96,7 +97,7 @@ def check_table(
             for at in np.flatnonzero(np.isin(rows.row_numbers, wanted)):
                 chosen[int(rows.row_numbers[at])] = keep(int(at))
             if write:
-                write(reader.repeated(rows, typed).with_columns(results))
+                write(rows.repeated(typed).with_columns(results))
         for number in set(wanted) - chosen.keys():
             raise InputError(f"{reader.layout.name} has no loads in row {number}")
 

@@ -15,12 +15,10 @@ from jaxsteel.core.errors import InputError
 from jaxsteel.core.flags import Flag
 from jaxsteel.core.method import Method
 from jaxsteel.io.cases.schedules import Schedule
-from jaxsteel.io.columns.bare_numbers import refuse_bare_option
-from jaxsteel.io.columns.layout import bare_units
+from jaxsteel.io.columns.bare_numbers import option_value
 from jaxsteel.io.options import ReadOptions
 from jaxsteel.io.output.descriptions import describe_method
 from jaxsteel.io.output.files import write_table
-from jaxsteel.io.units import parse_quantity
 from jaxsteel.model.sections import CHS
 from jaxsteel.studies.sizing.candidates import Candidates
 from jaxsteel.studies.sizing.search import Found, Search
@@ -34,9 +32,7 @@ def choices(texts: Iterable[str], max_depth: str | None, reading: ReadOptions) -
     names = [name for text in texts for name in re.split(r",(?!\d)", text) if name.strip()]
     if max_depth is None:
         return Candidates(names)
-    limit = parse_quantity("--max-depth", max_depth, "length")
-    refuse_bare_option("--max-depth", limit, bare_units(reading))
-    if (depth := limit.value) <= 0:
+    if (depth := option_value("--max-depth", max_depth, "length", reading)) <= 0:
         raise InputError(f"--max-depth must be positive, not {max_depth}")
     # 14in must admit a section 14 inches deep, whichever way the conversion rounds.
     return Candidates(names, lambda s: (s.d if isinstance(s, CHS) else s.h) / depth - 1e-12)

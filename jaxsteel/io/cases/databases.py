@@ -1,7 +1,6 @@
 """Databases of tests and FE results: a user's own, and those that come with the package."""
 
 import gzip
-from importlib import resources
 from typing import Any
 
 import numpy as np
@@ -12,10 +11,12 @@ from jaxsteel.io.cases.groups import Cases
 from jaxsteel.io.cases.labels import choices
 from jaxsteel.io.cases.loads import announce
 from jaxsteel.io.cases.members import BRACED, brace, refuse_free_twist
+from jaxsteel.io.columns.rows import Rows
 from jaxsteel.io.fields import FIELDS
 from jaxsteel.io.options import ReadOptions
-from jaxsteel.io.reader import Reader, Rows
-from jaxsteel.io.tables.cells import as_texts
+from jaxsteel.io.reader import Reader
+from jaxsteel.io.sources import bundled_files
+from jaxsteel.io.tables.cells import no_text, stripped
 from jaxsteel.studies.database import _LABELS, Database
 
 
@@ -72,9 +73,7 @@ def database(name: str) -> Database:
 
 def bundled() -> dict[str, Any]:
     """Return the files of the bundled databases by name."""
-    files = (resources.files("jaxsteel") / "data" / "databases").iterdir()
-    named = {file.name.removesuffix(".gz"): file for file in files}
-    return {name[:-4]: named[name] for name in sorted(named) if name.endswith(".csv")}
+    return bundled_files("databases", ".csv", ".csv.gz")
 
 
 def read_with_notes(source: Any, options: ReadOptions) -> tuple[Database, list[str], list[str]]:
@@ -85,7 +84,7 @@ def read_with_notes(source: Any, options: ReadOptions) -> tuple[Database, list[s
     for rows in reader:
         for group in cases.groups(rows):
             groups.append(group._replace(rows=group.rows + start))
-        frames.append(_labels(reader, rows))
+        frames.append(_labels(rows))
         start += len(rows)
     frame = pl.concat(frames, how="vertical_relaxed")
     columns = {series.name: _as_array(series) for series in frame.get_columns()}
@@ -96,16 +95,15 @@ def read_with_notes(source: Any, options: ReadOptions) -> tuple[Database, list[s
     return Database.from_groups(groups, columns), notes, reader.cautions()
 
 
-def _labels(reader: Reader, rows: Rows) -> pl.DataFrame:
+def _labels(rows: Rows) -> pl.DataFrame:
     """Return the columns that a database keeps beside its sections, materials and loads."""
-    layout, names = reader.layout, reader.output_names(rows.cells.width)
+    layout, names = rows.layout, rows.headings()
     numbers = pl.Series(rows.row_numbers).cast(pl.String)
-    ids = rows.texts.get("id", pl.repeat(None, len(rows), dtype=pl.String, eager=True))
+    ids = rows.texts.get("id", no_text(len(rows)))
     columns = {"id": ids.zip_with(ids.is_not_null(), "row " + numbers)}
     if layout.has("kind"):
         kind = choices(rows, "kind")
-        if kind.are("").any():
-            raise rows.error(kind.are("").argmax(), "kind", 'the kind is missing: "test" or "fe"')
+        rows.refuse(kind.are(""), "kind", 'the kind is missing: "test" or "fe"')
         columns["kind"] = pl.Series(kind.values).gather(kind.codes)
     for field in ("source", "material", "buckling_axis"):
         if field in rows.texts:
@@ -125,7 +123,7 @@ def _as_array(series: pl.Series) -> np.ndarray:
     """Return numbers as floats and the rest as text. Numerals such as "007" stay text."""
     if series.dtype.is_numeric():
         return series.cast(pl.Float64).to_numpy()
-    text = as_texts(series).str.strip_chars().replace("", None)
+    text = stripped(series)
     numbers = text.cast(pl.Float64, strict=False)
     is_label = series.name in FIELDS or text.str.contains(r"^0\d").any()
     if not is_label and numbers.null_count() == text.null_count() < len(text):

@@ -4,8 +4,8 @@ import numpy as np
 
 from jaxsteel.core.errors import InputError
 from jaxsteel.io.cases.labels import Labels, choices, labels
+from jaxsteel.io.columns.rows import Rows
 from jaxsteel.io.fields import DIMENSIONS, RADII, REQUIRED_DIMENSIONS
-from jaxsteel.io.reader import Rows
 from jaxsteel.model import catalogue
 from jaxsteel.model.sections import CHS, RHS, ISection
 

@@ -13,8 +13,8 @@ from jaxsteel.io.cases.geometry import CLASSES, read_geometry
 from jaxsteel.io.cases.labels import Labels, choices, labels
 from jaxsteel.io.cases.members import MEMBER_CHOICES, MEMBER_NUMBERS, member_numbers
 from jaxsteel.io.columns.layout import Layout
+from jaxsteel.io.columns.rows import Rows
 from jaxsteel.io.fields import ECCENTRICITIES, LOADS, REQUIRED_DIMENSIONS
-from jaxsteel.io.reader import Rows
 from jaxsteel.model import grades
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material

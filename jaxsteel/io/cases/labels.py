@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
+from jaxsteel.io.columns.rows import Rows
 from jaxsteel.io.fields import key
-from jaxsteel.io.reader import Rows
 from jaxsteel.model.materials import FAMILIES
 
 _TRANSVERSE = {"": "none no", "uniform": "udl", "point": ""}

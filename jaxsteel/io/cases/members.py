@@ -3,8 +3,8 @@
 import numpy as np
 
 from jaxsteel.io.cases.labels import choices
+from jaxsteel.io.columns.rows import Rows
 from jaxsteel.io.fields import SPANS
-from jaxsteel.io.reader import Rows
 
 MEMBER_NUMBERS = (*SPANS, "psi_y", "psi_z", "span_share_y", "span_share_z", "load_height")
 MEMBER_CHOICES = ("transverse_y", "transverse_z", "torsion_restrained")

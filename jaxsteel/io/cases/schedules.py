@@ -11,10 +11,13 @@ from jaxsteel.core.errors import InputError
 from jaxsteel.io.cases.groups import Cases
 from jaxsteel.io.cases.labels import Labels, labels
 from jaxsteel.io.columns.layout import Layout
+from jaxsteel.io.columns.mapping import position_of
+from jaxsteel.io.columns.rows import Rows
 from jaxsteel.io.fields import DIMENSIONS, FIELDS, LABELS, key
 from jaxsteel.io.options import ReadOptions
-from jaxsteel.io.reader import Reader, Rows
-from jaxsteel.io.tables.cells import as_texts
+from jaxsteel.io.reader import Reader
+from jaxsteel.io.sources import within
+from jaxsteel.io.tables.cells import no_text, stripped
 from jaxsteel.model.members import Member
 from jaxsteel.studies.sizing.demands import Demand, stand_in, take
 
@@ -84,17 +87,18 @@ def read_schedule(
     layout = reader.layout
     for field in filter(layout.has, _SECTION_FIELDS):
         raise InputError(f"{field} cannot be given, because the section is what is being chosen")
-    naming = [*dict.fromkeys(map(layout.position, member_headers))] or _guess(
-        layout, _MEMBER_HEADERS
-    )
-    labelling = [layout.position(case_header)] if case_header else _guess(layout, _CASE_HEADERS)
+    with within(layout.name):
+        named = [position_of(header, layout.heading.headers) for header in member_headers]
+        labelling = [position_of(case_header, layout.heading.headers)] if case_header else []
+    naming = [*dict.fromkeys(named)] or _guess(layout, _MEMBER_HEADERS)
+    labelling = labelling or _guess(layout, _CASE_HEADERS)
     cases, demands, numbers, names, texts = _OpenCases(layout), [], [], [], []
     for rows in reader:
         before = reader.count - len(rows)
         demands += [(before + index, demand) for index, demand in cases.demands(rows)]
         numbers.append(rows.row_numbers)
         names.append(_member_names(rows, naming))
-        texts.append(_text(rows, labelling[0] if labelling else None))
+        texts.append(stripped(rows.cells[:, labelling[0]]) if labelling else no_text(len(rows)))
 
     frame = pl.concat(names)
     members = frame.unique(maintain_order=True)
@@ -119,14 +123,11 @@ def _guess(layout: Layout, patterns: Sequence[str]) -> list[int]:
     ][:1]
 
 
-def _text(rows: Rows, position: int | None) -> pl.Series:
-    if position is None:
-        return pl.repeat(None, len(rows), dtype=pl.String, eager=True)
-    return as_texts(rows.cells.to_series(position)).str.strip_chars().replace("", None)
-
-
 def _member_names(rows: Rows, positions: Sequence[int]) -> pl.DataFrame:
-    names = {rows.layout.headers[at] or f"column {at + 1}": _text(rows, at) for at in positions}
+    names = {
+        rows.layout.headers[at] or f"column {at + 1}": stripped(rows.cells[:, at])
+        for at in positions
+    }
     for header, cells in names.items():
         message = f'column "{header}" is empty, so the row belongs to no member'
         rows.refuse(cells.is_null().to_numpy(), None, message)

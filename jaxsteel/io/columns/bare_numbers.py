@@ -4,13 +4,14 @@ It may only if no unit that is stated near it, in the table or in the options, p
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from jaxsteel.core.errors import InputError
 from jaxsteel.io.columns.layout import Layout
 from jaxsteel.io.fields import DIMENSIONS, FIELDS, key
-from jaxsteel.io.units import Quantity, Unit, parse_unit
+from jaxsteel.io.options import ReadOptions
+from jaxsteel.io.units import Quantity, Unit, parse_quantity, parse_unit
 
 _LOAD_DIMENSIONS = ("force", "moment")
 
@@ -42,7 +43,7 @@ def _casts_doubt(stated: Stated, field: str) -> bool:
 def refuse_bare_numbers(layout: Layout) -> None:
     """Raise an error if the unit of a header or of an option would have to be guessed."""
     in_table = _in_table(layout)
-    in_options = [Stated(unit) for unit in layout.bare_units.values()]
+    in_options = [Stated(unit) for unit in layout.options.bare_units.values()]
     in_options += [Stated(x.unit, field) for field, x in layout.quantities.items() if x.stated]
     for field, columns in layout.columns.items():
         for column in (column for column in columns if not column.stated):
@@ -53,8 +54,8 @@ def refuse_bare_numbers(layout: Layout) -> None:
                     f" the header, or give the units of bare headers, as in {option}"
                 )
     for field, quantity in layout.quantities.items():
-        refuse_bare_option(field, quantity, layout.bare_units)
-        if quantity.is_bare and quantity.unit.dimension not in layout.bare_units:
+        _refuse_bare_option(field, quantity, layout.options)
+        if quantity.is_bare and quantity.unit.dimension not in layout.options.bare_units:
             alike = [each for each in in_table if each.unit.dimension == quantity.unit.dimension]
             if unit := rival(field, in_options):
                 raise bare_value_error(field, quantity, f"the options also have {unit.label}")
@@ -62,9 +63,15 @@ def refuse_bare_numbers(layout: Layout) -> None:
                 raise bare_value_error(field, quantity, f"the table has {unit.label}")
 
 
-def refuse_bare_option(name: str, quantity: Quantity, of_headers: Mapping[str, Unit]) -> None:
-    """Raise an error if an option has no unit, and bare headers have another than it would."""
-    unit = of_headers.get(quantity.unit.dimension)
+def option_value(name: str, text: str, dimension: str, options: ReadOptions) -> float:
+    """Return the quantity in an option that is no field's default, in N, mm and MPa."""
+    quantity = parse_quantity(name, text, dimension)
+    _refuse_bare_option(name, quantity, options)
+    return quantity.value
+
+
+def _refuse_bare_option(name: str, quantity: Quantity, options: ReadOptions) -> None:
+    unit = options.bare_units.get(quantity.unit.dimension)
     if quantity.is_bare and unit and not unit.is_default:
         raise bare_value_error(name, quantity, f"bare headers are in {unit.label}")
 
@@ -81,7 +88,7 @@ def bare_option_cautions(layout: Layout) -> Iterator[str]:
     """Yield a line for each option that is taken as metric beside a table that is not."""
     imperial = [each for each in _in_table(layout) if each.unit.imperial]
     for field, quantity in layout.quantities.items():
-        is_open = quantity.is_bare and quantity.unit.dimension not in layout.bare_units
+        is_open = quantity.is_bare and quantity.unit.dimension not in layout.options.bare_units
         if is_open and (unit := rival(field, imperial)):
             yield (
                 f"{field} = {quantity.number:g} has no unit and is read in {quantity.unit.label},"
@@ -107,10 +114,10 @@ def _header_doubt(
         return f"the options have {unit.label}"
     if FIELDS[field].dimension not in _LOAD_DIMENSIONS:
         return None
-    if layout.resembles_csi:
+    if layout.resembles:
         return "SAP2000 and ETABS export in any units"
     for header in layout.heading.headers:
-        if re.fullmatch(r".*(units?|einheit(en)?)", key(header.name)):
+        if re.fullmatch(r".*(units?|einheit(en)?)", header.key):
             return f'the column "{header.text}" is not read'
     return None
 

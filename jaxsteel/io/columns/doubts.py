@@ -9,9 +9,8 @@ import re
 from jaxsteel.core.errors import InputError
 from jaxsteel.io.columns.bare_numbers import refuse_bare_numbers
 from jaxsteel.io.columns.layout import Layout
-from jaxsteel.io.fields import ECCENTRICITIES, LOADS, fields_named, key, symbol
+from jaxsteel.io.fields import ECCENTRICITIES, LOADS, fields_named, symbol
 from jaxsteel.io.tables.headings import has_number, listed_names
-from jaxsteel.io.units import parse_unit
 
 _NOT_A_LOAD = re.compile(
     r"(load|output)?(case|comb|combo|combination|step)(no|nr|id|num|number)?|lc|lf|lk|co|lastfall|"
@@ -24,7 +23,7 @@ _SIGN_REMARK = re.compile(
     r"\+\s*=?\s*(tension|zug)|positive\W+(in|for)\W+tension|negative\W+(in|for)\W+compression",
     re.IGNORECASE,
 )
-_CSI_SIGN_REMARK = re.compile(r"compression is positi", re.IGNORECASE)
+_OTHER_SIGN_REMARK = re.compile(r"compression is positi", re.IGNORECASE)
 _MOMENT_NAME = re.compile(r"m[xyz123]{0,2}|(bending)?moment.*")
 
 
@@ -56,7 +55,7 @@ def _check_absent_loads(layout: Layout) -> None:
 
 def _could_hold(layout: Layout, position: int, field: str) -> bool:
     header = layout.heading.headers[position]
-    name, unit = key(header.name), parse_unit(header.unit)
+    name, unit = header.key, header.unit
     if position in layout.ignored and not (field == "N" and name in ("fy", "fz", "t")):
         return False
     named = set(fields_named(header.name))
@@ -76,10 +75,11 @@ def _could_hold(layout: Layout, position: int, field: str) -> bool:
 def _check_sign(layout: Layout) -> None:
     if layout.options.compression or "N" not in layout.columns:
         return
-    contrary = _CSI_SIGN_REMARK if layout.is_csi else _SIGN_REMARK
+    contrary = _SIGN_REMARK if layout.compression == "positive" else _OTHER_SIGN_REMARK
+    names = {symbol(layout.heading.headers[c.position].name) for c in layout.columns["N"]}
     if remark := contrary.search(" ".join([layout.heading.titles, *layout.headers])):
         cause = f'the table says "{remark[0]}…"'
-    elif not layout.is_csi and (layout.resembles_csi or "p" in map(symbol, layout.names("N"))):
+    elif not layout.program and (layout.resembles or "p" in names):
         cause = "programs differ on the sign of P"
     else:
         return

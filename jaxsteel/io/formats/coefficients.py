@@ -8,15 +8,16 @@ import collections
 import json
 import math
 import warnings
-from importlib import metadata, resources
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from jaxsteel.core.errors import InputError
-from jaxsteel.io.formats import recipes
+from jaxsteel.io import recipes
 from jaxsteel.io.output.files import COEFFICIENT_SUFFIXES, PathLike, atomic
+from jaxsteel.io.sources import bundled_files, check_version, read_bytes, within
 from jaxsteel.studies.assessment import Assessment, governing_factor
 from jaxsteel.studies.calibration.result import Fit
 from jaxsteel.studies.coefficients import AnyMethod, coefficients, name_of, replace
@@ -82,10 +83,9 @@ def load(path: PathLike, *, like: AnyMethod | None = None) -> Any:
     >>> load("my-rule.json", like=MyRule())
     """
     try:
-        document = _read(path)
-        method = _method(document, document["coefficients"], like)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        with within(path):
+            document = _read(path)
+            method = _method(document, document["coefficients"], like)
     except RecursionError:
         raise InputError(f"{path}: it is nested too deeply to be a coefficient file") from None
     if document.get("fit", {}).get("converged") is False:
@@ -95,19 +95,14 @@ def load(path: PathLike, *, like: AnyMethod | None = None) -> Any:
 
 def bundled() -> dict[str, Any]:
     """Return the bundled coefficient files by name."""
-    folder = resources.files("jaxsteel") / "data" / "coefficients"
-    files = sorted(folder.iterdir(), key=lambda file: file.name)
-    return {file.name.removesuffix(".json"): file for file in files if file.name.endswith(".json")}
+    return bundled_files("coefficients", ".json")
 
 
 def _read(path: PathLike) -> dict[str, Any]:
     file = Path(path) if Path(path).is_file() else bundled().get(str(path))
     if file is None:
         raise InputError(f"there is no such file; the bundled names are {', '.join(bundled())}")
-    with file.open("rb") as stream:
-        data = stream.read(_MAX_BYTES + 1)
-    if len(data) > _MAX_BYTES:
-        raise InputError(f"a coefficient file is at most {_MAX_BYTES >> 20} MB")
+    data = read_bytes(file, "coefficient file", _MAX_BYTES)
     try:
         document = json.loads(data, object_pairs_hook=_without_repeats)
     except InputError:
@@ -116,11 +111,7 @@ def _read(path: PathLike) -> dict[str, Any]:
         raise InputError(f"it is not JSON: {error}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'it is not a coefficient file, which has "format": "{FORMAT}"')
-    if document.get("format_version") != VERSION:
-        raise InputError(
-            f"its format_version is {document.get('format_version')!r}, and this release of "
-            f"jaxsteel reads version {VERSION}; a later version needs a later release"
-        )
+    check_version(document.get("format_version"), VERSION)
     for key, value in document.items():
         if key not in _SECTIONS:
             raise InputError(f"{key!r} is not one of a file's keys: {', '.join(_SECTIONS)}")

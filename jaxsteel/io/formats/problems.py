@@ -3,7 +3,6 @@
 A file holds numbers and names from fixed lists. Nothing in it is evaluated, and it names no file.
 """
 
-import contextlib
 import inspect
 import math
 import tomllib
@@ -17,6 +16,7 @@ from jaxsteel.io.cases.members import idle_psi
 from jaxsteel.io.columns.bare_numbers import Stated, bare_value_error, rival
 from jaxsteel.io.fields import FIELDS, LOADS, SPANS
 from jaxsteel.io.output.files import PathLike
+from jaxsteel.io.sources import check_version, read_bytes, within
 from jaxsteel.io.units import Quantity, parse_quantity
 from jaxsteel.model import catalogue, grades
 from jaxsteel.model.loads import Load
@@ -85,7 +85,7 @@ def dimension_of(name: str) -> str:
 
 def read_problem(path: PathLike) -> ProblemFile:
     """Return the problem in a file, or raise an error that names the file and the key."""
-    with _within(str(path)):
+    with within(path):
         document = _document(Path(path))
         section = _section(document.get("section"))
         material = _material(document.get("material"), section)
@@ -107,19 +107,8 @@ def read_problem(path: PathLike) -> ProblemFile:
     return ProblemFile(methods, part, material, load, variables, errors, correlation, *settings)
 
 
-@contextlib.contextmanager
-def _within(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{place}: {error}") from None
-
-
 def _document(path: Path) -> Table:
-    with path.open("rb") as stream:
-        data = stream.read(MAX_BYTES + 1)
-    if len(data) > MAX_BYTES:
-        raise InputError(f"a problem file is at most {MAX_BYTES >> 10} kB")
+    data = read_bytes(path, "problem file", MAX_BYTES)
     try:
         text = data.decode("utf-8-sig")
     except UnicodeDecodeError:
@@ -134,12 +123,7 @@ def _document(path: Path) -> Table:
         raise InputError(f"it is not TOML: {error}") from None
     if "format_version" not in document:
         raise InputError(f"a problem file starts with the line: format_version = {VERSION}")
-    version = document["format_version"]
-    if type(version) is not int or version != VERSION:
-        raise InputError(
-            f"its format_version is {version!r:.60}, and this release of jaxsteel reads version "
-            f"{VERSION}; a later version needs a later release"
-        )
+    check_version(document["format_version"], VERSION)
     return _table(document, "the file", _KEYS)
 
 
@@ -288,7 +272,7 @@ def _variable(value: Any, place: str, name: str, nominal: Any) -> Any:
         for key, each in given.items()
     }
     bounds = {key: numbers.pop(key) for key in ("lower", "upper") if key in numbers}
-    with _within(place):
+    with within(place):
         if kind == "uniform" and len(bounds) == 2 and not numbers:
             return random.Uniform(**bounds)
         if kind == "uniform":

@@ -5,7 +5,7 @@ from typing import Any
 
 from jaxsteel.core.leaves import walk_coefficients
 from jaxsteel.core.method import Method
-from jaxsteel.io.formats import recipes
+from jaxsteel.io import recipes
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import Member, section_of

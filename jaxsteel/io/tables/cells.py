@@ -1,22 +1,19 @@
-"""A table of any format, as its first rows in text and a stream of chunks."""
+"""A table of any format, as its heading and a stream of chunks."""
 
 import abc
 import datetime
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from numbers import Integral, Real
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
-from jaxsteel.core.errors import InputError
+from jaxsteel.io.tables.headings import Heading
 
 HEAD_ROWS = 100
 """The header must lie within this many rows."""
-
-CHUNK_ROWS = 2**18
 
 
 class Chunk(NamedTuple):
@@ -31,18 +28,29 @@ class Chunk(NamedTuple):
     progress: float
     typed: Mapping[int, pl.Series]
 
+    def without_empty_rows(self) -> "Chunk":
+        """Return the rows that hold anything."""
+        filled = pl.repeat(False, self.frame.height, eager=True)
+        for cells in self.frame.get_columns():
+            filled |= (stripped(cells) if cells.dtype == pl.String else cells).is_not_null()
+            if filled.all():
+                return self
+        typed = {position: numbers.filter(filled) for position, numbers in self.typed.items()}
+        numbers = self.row_numbers[filled.to_numpy()]
+        return Chunk(self.frame.filter(filled), numbers, self.progress, typed)
+
 
 class Table(abc.ABC):
     """A source of cells. ``notes`` says what was assumed in order to read it."""
 
     name: str
-    head: list[list[str]]
+    heading: Heading
     notes: Sequence[str] = ()
     separator: str | None = None
 
     @abc.abstractmethod
-    def chunks(self, header_row: int, first_row: int) -> Iterator[Chunk]:
-        """Yield the rows from ``first_row`` on, with at least the header's named columns."""
+    def chunks(self) -> Iterator[Chunk]:
+        """Yield the rows of data, with at least the header's named columns."""
 
 
 def as_text(cell: Any) -> str:
@@ -65,6 +73,16 @@ def as_texts(cells: pl.Series) -> pl.Series:
         return cells.cast(pl.String)
     values = [None if cell is None else str(cell) for cell in cells.to_list()]
     return pl.Series(cells.name, values, pl.String)
+
+
+def stripped(cells: pl.Series) -> pl.Series:
+    """Return a column as text without the spaces around it, and null where none is left."""
+    return as_texts(cells).str.strip_chars().replace("", None)
+
+
+def no_text(count: int) -> pl.Series:
+    """Return a column of text that is null throughout."""
+    return pl.repeat(None, count, dtype=pl.String, eager=True)
 
 
 def used_width(rows: Sequence[Sequence[str]]) -> int:
@@ -92,61 +110,3 @@ def chunk_of(columns: Sequence[Sequence[Any] | pl.Series], first_number: int) ->
         series.append(column.alias(str(position)))
     frame = pl.DataFrame(series)
     return Chunk(frame, first_number + np.arange(frame.height), 1.0, typed)
-
-
-class FrameTable(Table):
-    """A polars or pandas frame. Its first row of data is row 1."""
-
-    def __init__(self, frame: Any) -> None:
-        self.name = "the frame"
-        if isinstance(frame, pl.LazyFrame):
-            frame = frame.collect()
-        if isinstance(frame, pl.DataFrame):
-            names, self._columns = frame.columns, frame.get_columns()
-        else:
-            if any(name is not None for name in frame.index.names):
-                frame = frame.reset_index(allow_duplicates=True)
-            names = [_pandas_name(name) for name in frame.columns]
-            self._columns = [_from_pandas(series) for _, series in frame.items()]
-        first = zip(*(column[:HEAD_ROWS] for column in self._columns), strict=True)
-        self.head = [names, *([as_text(cell) for cell in cells] for cells in first)]
-
-    def chunks(self, header_row: int, first_row: int) -> Iterator[Chunk]:
-        yield chunk_of([column[first_row - 1 :] for column in self._columns], first_row)
-
-
-def _pandas_name(name: Any) -> str:
-    if not isinstance(name, tuple):
-        return str(name)
-    first, *rest = [str(part) for part in name if not str(part).startswith("Unnamed:")] or [""]
-    return " ".join([first, *(f"[{part.strip('[]()')}]" for part in rest)])
-
-
-def _from_pandas(series: Any) -> pl.Series | list[Any]:
-    """Convert without pyarrow, which polars would need."""
-    if isinstance(series.dtype, np.dtype) and series.dtype.kind in "iuf":
-        return pl.Series(series.to_numpy(), nan_to_null=True)
-    return [None if gap else cell for cell, gap in zip(series, series.isna(), strict=True)]
-
-
-class ParquetTable(Table):
-    """A Parquet file, read a slice at a time. Its first row of data is row 1."""
-
-    def __init__(self, path: Path) -> None:
-        self.name = str(path)
-        self._scan = pl.scan_parquet(path.absolute(), glob=False, hive_partitioning=False)
-        self._height = self._collect(self._scan.select(pl.len())).item()
-        self.head = FrameTable(self._collect(self._scan.head(HEAD_ROWS))).head
-
-    def chunks(self, header_row: int, first_row: int) -> Iterator[Chunk]:
-        for start in range(first_row - 1, self._height, CHUNK_ROWS):
-            frame = self._collect(self._scan.slice(start, CHUNK_ROWS))
-            chunk = chunk_of(frame.get_columns(), start + 1)
-            yield chunk._replace(progress=(start + frame.height) / self._height)
-
-    def _collect(self, query: pl.LazyFrame) -> pl.DataFrame:
-        try:
-            return query.collect()
-        except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-            cause = str(error).splitlines()[0]
-            raise InputError(f"{self.name} is not a readable Parquet file: {cause}") from None

@@ -16,7 +16,7 @@ import polars as pl
 from jaxsteel.core.errors import InputError
 from jaxsteel.io.options import ReadOptions
 from jaxsteel.io.tables.cells import HEAD_ROWS, Chunk, Table, used_width
-from jaxsteel.io.tables.headings import find_header, has_number
+from jaxsteel.io.tables.headings import Found, find_header, has_number, read_heading
 
 MAX_LINE = 100_000
 """The longest line, in characters."""
@@ -52,41 +52,44 @@ class DelimitedTable(Table):
         self._encoding = self._find_encoding()
         with self._open() as stream:
             lines = list(itertools.islice(self._lines(stream), HEAD_ROWS))
-        heads = {each: self._head(lines, each) for each in self._candidates(lines)}
-        counts = {each: find_header(head, options)[1] for each, head in heads.items()}
+        found = {each: self._find_header(lines, each) for each in self._candidates(lines)}
         # Spaces also set words apart, so they come last and must give two loads to count.
-        self._separator = max(
-            counts, key=lambda each: (counts[each] > 1, " " not in each, counts[each])
+        self._separator = self.separator = max(
+            found, key=lambda each: (found[each].loads > 1, " " not in each, found[each].loads)
         )
-        self.separator, self.head = self._separator, heads[self._separator]
-        if "\0" in "".join(lines) and not counts[self._separator]:
+        best = found[self._separator]
+        if "\0" in "".join(lines) and not best.loads:
             raise InputError(f"{self.name} is not a text table, an xlsx workbook or a Parquet file")
-        self._needed = 0
-
-    def chunks(self, header_row: int, first_row: int) -> Iterator[Chunk]:
-        header = self.head[header_row]
-        width = used_width([header])
+        self.heading = read_heading(self.name, best, options)
+        header = best.head[best.row]
+        self._width = used_width([header])
         if self._separator not in (",", " "):  # there, a cell too many is a number cut in two
-            width = min(used_width(self.head[header_row:]), len(header))
+            self._width = min(used_width(best.head[best.row :]), len(header))
         # A row may stop short of its last columns only if they hold remarks.
-        columns = enumerate(itertools.zip_longest(*self.head[first_row:], fillvalue=""))
-        self._needed = min(max((at + 1 for at, c in columns if has_number(c)), default=0), width)
+        columns = enumerate(itertools.zip_longest(*self.heading.sample, fillvalue=""))
+        self._needed = min(
+            max((at + 1 for at, c in columns if has_number(c)), default=0), self._width
+        )
+
+    def chunks(self) -> Iterator[Chunk]:
         size = self._path.stat().st_size
         with self._open() as stream:
             skipped = _records(self._lines(stream), self._separator)
             line = 0
-            for at, (last_line, cells) in enumerate(itertools.islice(skipped, first_row)):
+            for at, (last_line, cells) in enumerate(
+                itertools.islice(skipped, self.heading.first_row)
+            ):
                 line = last_line
-                if at != header_row:
-                    self._check_quotes(cells, line, width)
+                if at != self.heading.row:
+                    self._check_quotes(cells, line)
             while block := stream.read(BLOCK):
                 block += stream.readline(MAX_LINE + 1)
                 if not block.endswith("\n"):
                     block = block.rstrip("\x1a") + "\n"
                 self._check_lengths(block)
-                frame = self._parse_regular(block, width)
+                frame = self._parse_regular(block)
                 if frame is None:
-                    frame, numbers, line = self._parse_any(block, stream, width, line)
+                    frame, numbers, line = self._parse_any(block, stream, line)
                 else:
                     numbers, line = line + 1 + np.arange(frame.height), line + frame.height
                 yield Chunk(frame, numbers, stream.buffer.tell() / size, {})
@@ -151,27 +154,29 @@ class DelimitedTable(Table):
             raise InputError(f"the separator must be one character, or {', '.join(_SEPARATORS)}")
         return [given]
 
-    def _head(self, lines: list[str], separator: str) -> list[list[str]]:
+    def _find_header(self, lines: list[str], separator: str) -> Found:
         try:
             rows = [cells for _, cells in _records(lines, separator)]
         except csv.Error:
-            return []
+            rows = []
+        found = find_header(rows, self._options)
         # An unquoted "My,Ed" between commas, or "N [kN]" between spaces, is still one heading.
         tail = {",": r"\s*[ES]d\b.*|\s*[ES]d_.*", " ": r"[\[(].*[\])]"}.get(separator)
-        if tail and rows:
-            row, _ = find_header(rows, self._options)
-            merged = rows[row][:1]
-            for cell in rows[row][1:]:
-                if re.fullmatch(tail, cell, re.IGNORECASE):
-                    merged[-1] += separator + cell
-                else:
-                    merged.append(cell)
-            rows[row] = merged
-        return rows
+        if not (tail and rows):
+            return found
+        merged = rows[found.row][:1]
+        for cell in rows[found.row][1:]:
+            if re.fullmatch(tail, cell, re.IGNORECASE):
+                merged[-1] += separator + cell
+            else:
+                merged.append(cell)
+        if merged == rows[found.row]:
+            return found
+        return find_header([*rows[: found.row], merged, *rows[found.row + 1 :]], self._options)
 
-    def _parse_regular(self, block: str, width: int) -> pl.DataFrame | None:
+    def _parse_regular(self, block: str) -> pl.DataFrame | None:
         """Parse quickly if there are no quotes and each line has the same cells, or return None."""
-        separator, lines = self._separator, block.count("\n")
+        separator, width, lines = self._separator, self._width, block.count("\n")
         cells = block.count(separator, 0, block.index("\n")) + 1
         plain = '"' not in block and separator.isascii() and " " not in separator
         if not plain or cells < max(width, 2) or block.count(separator) != lines * (cells - 1):
@@ -192,7 +197,7 @@ class DelimitedTable(Table):
         return frame[:, :width] if frame.height == lines and spare_is_empty else None
 
     def _parse_any(
-        self, block: str, stream: TextIO, width: int, line: int
+        self, block: str, stream: TextIO, line: int
     ) -> tuple[pl.DataFrame, np.ndarray, int]:
         """Parse a block, and as many more lines as its last quoted cell needs."""
         lines, count = itertools.chain(io.StringIO(block), self._lines(stream)), block.count("\n")
@@ -200,8 +205,8 @@ class DelimitedTable(Table):
         for end, cells in _records(lines, self._separator):
             number = line + last + 1
             if end > last + 1:
-                self._check_quotes(cells, number, width)
-            rows.append(cells if len(cells) == width else self._fit(cells, number, width))
+                self._check_quotes(cells, number)
+            rows.append(cells if len(cells) == self._width else self._fit(cells, number))
             numbers.append(number)
             last = end
             if last >= count:
@@ -210,17 +215,18 @@ class DelimitedTable(Table):
         frame = pl.DataFrame([pl.Series(str(at), cells, pl.String) for at, cells in columns])
         return frame, np.array(numbers), line + last
 
-    def _check_quotes(self, cells: list[str], number: int, width: int) -> None:
+    def _check_quotes(self, cells: list[str], number: int) -> None:
         """Refuse a quoted cell that has swallowed a row."""
         for cell in cells:
-            if "\n" in cell and cell.count(self._separator) >= width - 1:
+            if "\n" in cell and cell.count(self._separator) >= self._width - 1:
                 raise InputError(
                     f"{self.name}, row {number}: a quotation mark is left open, so that the cell"
                     f" {cell[:40]!r} runs into the next row"
                 )
 
-    def _fit(self, cells: list[str], number: int, width: int) -> list[str]:
+    def _fit(self, cells: list[str], number: int) -> list[str]:
         """Pad a short row with empty cells, and refuse one whose cells may have shifted."""
+        width = self._width
         needed = width if " " in self._separator else self._needed
         if "".join(cells if len(cells) < needed else cells[width:]).strip():
             cut = self._separator == "," and len(cells) > width

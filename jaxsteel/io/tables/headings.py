@@ -7,7 +7,7 @@ from typing import NamedTuple
 from jaxsteel.core.errors import InputError
 from jaxsteel.io.fields import LOADS, Header, fields_named, key, split_header
 from jaxsteel.io.options import ReadOptions
-from jaxsteel.io.units import parse_unit
+from jaxsteel.io.units import Unit, parse_unit
 
 Head = Sequence[Sequence[str]]
 """The first rows of a table, as text."""
@@ -23,42 +23,54 @@ class Heading(NamedTuple):
     sample: Head
 
 
-def read_heading(name: str, head: Head, options: ReadOptions) -> Heading:
-    """Return the heading, with each unit of a units row added to its header."""
-    row, count = find_header(head, options)
-    if not count:
-        raise _no_header(name, head, options)
-    headers, first_row = [split_header(cell) for cell in head[row]], row + 1
-    following = next((at for at in range(first_row, len(head)) if "".join(head[at]).strip()), row)
-    if following > row and _is_units_row(head[following]):
-        first_row = following + 1
-        for at, cell in enumerate(head[following][: len(headers)]):
-            headers[at] = _with_unit(name, headers[at], cell.strip().strip("[]()"))
-    titles = " ".join(cell for cells in head[:row] for cell in cells)
-    return Heading(row, first_row, titles, headers, head[first_row:])
+class Found(NamedTuple):
+    """The row of a head that names the most loads, and how many it names."""
+
+    head: Head
+    row: int
+    loads: int
+    headers: list[Header]
 
 
-def find_header(head: Head, options: ReadOptions) -> tuple[int, int]:
-    """Return the row above the data that names the most loads, and how many it names."""
+def find_header(head: Head, options: ReadOptions) -> Found:
+    """Return the likeliest header above the data. A table's separator and sheet go by it too."""
     given = (names for names in options.columns.values() if names)
     mapped = {key(part) for names in given for part in str(names).split("|")}
 
-    def names_a_load(cell: str) -> bool:
-        if not re.search(r"[^\W\d]", cell):
+    def names_a_load(header: Header) -> bool:
+        if not re.search(r"[^\W\d]", header.text):
             return False
-        name = split_header(cell).name
-        return bool({key(cell), key(name)} & mapped or set(fields_named(name)) & set(LOADS))
+        return bool(
+            {key(header.text), header.key} & mapped or {*fields_named(header.name)} & {*LOADS}
+        )
 
-    best, columns = 0, []
+    best, columns = Found(head, 0, 0, []), []
     for row, cells in enumerate(head):
         if has_number([cells[at] for at in columns if at < len(cells)]):
             break
-        found = [at for at, cell in enumerate(cells) if names_a_load(cell)]
+        headers = [split_header(cell) for cell in cells]
+        found = [at for at, header in enumerate(headers) if names_a_load(header)]
         if len(found) > len(columns) or (
             len(found) == len(columns) > 0 and not all(parse_unit(cells[at]) for at in found)
         ):
-            best, columns = row, found
-    return best, len(columns)
+            best, columns = Found(head, row, len(found), headers), found
+    return best
+
+
+def read_heading(name: str, found: Found, options: ReadOptions) -> Heading:
+    """Return the heading, with each unit of a units row added to its header."""
+    head, row, headers, first_row = found.head, found.row, list(found.headers), found.row + 1
+    if not found.loads:
+        raise _no_header(name, head, options)
+    following = next((at for at in range(first_row, len(head)) if "".join(head[at]).strip()), 0)
+    if following and not has_number([cell for cell in head[following] if cell.strip() != "1"]):
+        units = [(cell.strip().strip("[]()"), parse_unit(cell)) for cell in head[following]]
+        if any(unit and unit.label for _, unit in units):
+            first_row = following + 1
+            for at, below in enumerate(units[: len(headers)]):
+                headers[at] = _with_unit(name, headers[at], *below)
+    titles = " ".join(cell for cells in head[:row] for cell in cells)
+    return Heading(row, first_row, titles, headers, head[first_row:])
 
 
 def has_number(cells: Sequence[str]) -> bool:
@@ -72,19 +84,13 @@ def listed_names(names: Sequence[str], most: int = 8) -> str:
     return shown + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
-def _is_units_row(cells: Sequence[str]) -> bool:
-    units = [unit for unit in map(parse_unit, cells) if unit and unit.label]
-    return bool(units) and not has_number([cell for cell in cells if cell.strip() != "1"])
-
-
-def _with_unit(name: str, header: Header, cell: str) -> Header:
-    unit = parse_unit(cell)
-    if header.unit and unit and unit.label and parse_unit(header.unit) != unit:
+def _with_unit(name: str, header: Header, cell: str, unit: Unit | None) -> Header:
+    if header.unit_text and unit and unit.label and header.unit != unit:
         raise InputError(f'{name}: column "{header.text}" has the unit "{cell}" below its header')
-    if header.unit or not cell:
+    if header.unit_text or not cell:
         return header
     text = f"{header.text} [{cell}]" if unit and unit.label else header.text
-    return Header(text, header.name, cell)
+    return Header(text, header.name, cell, unit)
 
 
 def _no_header(name: str, head: Head, options: ReadOptions) -> InputError:

@@ -14,7 +14,7 @@ import openpyxl
 from jaxsteel.core.errors import InputError
 from jaxsteel.io.options import ReadOptions
 from jaxsteel.io.tables.cells import HEAD_ROWS, Chunk, Table, as_text, chunk_of
-from jaxsteel.io.tables.headings import find_header
+from jaxsteel.io.tables.headings import Found, find_header, read_heading
 
 MAX_UNPACKED_BYTES = 100 * 2**20
 MAX_CELLS = 5_000_000
@@ -28,9 +28,9 @@ class WorkbookTable(Table):
     def __init__(self, path: Path, options: ReadOptions) -> None:
         self.name = str(path)
         with self._open(path) as book:
-            heads = {sheet.title: _head(sheet) for sheet in book.worksheets}
+            heads = {sheet.title: find_header(_head(sheet), options) for sheet in book.worksheets}
             title = self._choose(heads, options)
-            self.head, self._rows, width = heads[title], [], 0
+            self._rows, width = [], 0
             for cells in book[title].iter_rows(values_only=True):
                 filled = [at for at, cell in enumerate(cells) if cell is not None]
                 self._rows.append(cells[: filled[-1] + 1] if filled else ())
@@ -41,8 +41,10 @@ class WorkbookTable(Table):
             self._rows.pop()
         if len(heads) > 1:
             self.name += f', sheet "{title}"'
+        self.heading = read_heading(self.name, heads[title], options)
 
-    def chunks(self, header_row: int, first_row: int) -> Iterator[Chunk]:
+    def chunks(self) -> Iterator[Chunk]:
+        header_row, first_row = self.heading[:2]
         columns = itertools.zip_longest(*self._rows[header_row:])
         yield chunk_of([cells[first_row - header_row :] for cells in columns], first_row + 1)
 
@@ -65,9 +67,9 @@ class WorkbookTable(Table):
     def _too_large(self, size: str) -> InputError:
         return InputError(f"{self.name} {size}; save it as CSV or Parquet, which have no limit")
 
-    def _choose(self, heads: dict[str, list[list[str]]], options: ReadOptions) -> str:
+    def _choose(self, heads: dict[str, Found], options: ReadOptions) -> str:
         if options.sheet is None:
-            titles = [title for title, head in heads.items() if find_header(head, options)[1]]
+            titles = [title for title, head in heads.items() if head.loads]
             if len(titles) < 2:
                 return next(iter(titles or heads))
             problem = "several sheets hold loads"

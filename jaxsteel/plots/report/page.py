@@ -9,7 +9,7 @@ import jax
 import numpy as np
 
 from jaxsteel.core.errors import InputError
-from jaxsteel.io.formats import recipes
+from jaxsteel.io import recipes
 from jaxsteel.io.output import summaries
 from jaxsteel.io.output.files import REPORT_SUFFIXES, PathLike, atomic
 from jaxsteel.io.output.summaries import Assessments, Table

@@ -1,0 +1,76 @@
+"""Rows as the reader gives them: values by field, beside the cells that they came from."""
+
+import collections
+import dataclasses
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from jaxsteel.core.errors import InputError
+from jaxsteel.io.columns.layout import Layout
+
+
+@dataclasses.dataclass
+class Rows:
+    """A chunk of rows, without the empty ones.
+
+    ``numbers`` has NaN and ``texts`` has null for an empty cell. ``cells`` is the input as it
+    came, except that the numbers which were read have a decimal point and no thousands marks.
+    ``counts`` is what the notes on the whole table need.
+    """
+
+    layout: Layout
+    cells: pl.DataFrame
+    row_numbers: np.ndarray
+    progress: float
+    numbers: dict[str, np.ndarray]
+    texts: dict[str, pl.Series]
+    counts: collections.Counter[Any]
+
+    def __len__(self) -> int:
+        return self.cells.height
+
+    def number(self, field: str) -> np.ndarray:
+        """Return a field's values, which are all NaN if the table does not give it."""
+        return self.numbers.get(field, np.broadcast_to(np.nan, len(self)))
+
+    def error(self, at: Any, field: str | None, message: str) -> InputError:
+        """Return an error that names the row and the column, or the option in its place."""
+        if field in self.layout.defaults and field not in self.layout.columns:
+            return InputError(message)
+        columns = self.layout.columns.get(field or "")
+        column = f', column "{columns[0].header}"' if columns else ""
+        return InputError(f"{self.layout.name}, row {self.row_numbers[at]}{column}: {message}")
+
+    def refuse(self, wrong: np.ndarray, field: str | None, message: str) -> None:
+        """Raise that error for the first of the wrong rows, if there is one."""
+        if wrong.any():
+            raise self.error(wrong.argmax(), field, message)
+
+    def headings(self) -> list[str]:
+        """Return a distinct heading for each column, with its unit if it is read."""
+        headers, names = self.layout.heading.headers, []
+        units = {column.position: column.unit for column in self.layout.numeric}
+        for at in range(self.cells.width):
+            name = "".join(self.layout.headers[at : at + 1]) or f"column {at + 1}"
+            if (unit := units.get(at)) and unit.label and not headers[at].unit:
+                name += f" [{unit.label}]"
+            while name in names:
+                name += "_"
+            names.append(name)
+        return names
+
+    def repeated(self, typed: bool) -> pl.DataFrame:
+        """Return the cells under their headings. ``typed`` turns the numerals read into numbers.
+
+        If only an option gave N its sign, the heading of an empty column records it, and so stops
+        whoever reads these rows without that option.
+        """
+        layout = self.layout
+        cells = self.cells.cast({str(c.position): pl.Float64 for c in layout.numeric if typed})
+        cells = cells.rename(dict(zip(cells.columns, self.headings(), strict=True)))
+        if "N" not in layout.columns or layout.compression == layout.usual_compression:
+            return cells
+        remark = f"compression is {layout.compression}"
+        return cells.with_columns(pl.lit(None, pl.String).alias(remark))
