@@ -1,7 +1,9 @@
+import equinox as eqx
 import numpy as np
 import pytest
 
 import jaxsteel as js
+from jaxsteel.studies.coefficients import is_partial_factor
 from tests.contract import check_method
 from tests.methods.codes import (
     IPE300,
@@ -19,7 +21,7 @@ ROOT = np.sqrt(210e3 / 235)
 
 
 def test_contract():
-    check_method(js.AISC(), js.Member(IPE300, 3000, 0.9, 0.8), S355)
+    check_method(js.AISC(design="ASD", analysis="direct"), js.Member(IPE300, 3000, 0.9, 0.8), S355)
 
 
 def test_h1_and_the_resistance_factors_on_a_compact_section():
@@ -57,20 +59,36 @@ def test_a_tube_with_slender_webs_and_the_range_flag():
     assert details.flags.tolist() == [0, js.Flag.SLENDERNESS_OUT_OF_RANGE]
 
 
-def test_h1_with_b1_holds_at_the_failure_of_a_member():
+@pytest.mark.parametrize(
+    ("options", "phi", "alpha"),
+    [
+        ({}, 1, 1),
+        ({"design": "ASD"}, 1 / 1.67, 1.6),
+        ({"design": "ASD", "analysis": "direct"}, 1 / 1.67, 1.6),
+        ({"design": "LRFD", "analysis": "direct", "moments": "second-order"}, 0.9, 1),
+    ],
+)
+def test_h1_with_b1_holds_at_the_failure_of_a_member(options, phi, alpha):
     rng = np.random.default_rng(0)
     length, (psi_y, psi_z) = np.geomspace(500, 12_000, 64), rng.uniform(-1, 1, (2, 64))
-    load = load_along(IPE300, S235, rng.normal(size=(64, 3)))
-    details = explain(js.AISC(), js.Member(IPE300, length, psi_y, psi_z), S235, load)
-    N, p = details.R * load.N, properties(IPE300)
+    load = load_along(IPE300, S235, rng.normal(size=(64, 3)) * [3, 1, 1])
+    method, member = js.AISC(**options), js.Member(IPE300, length, psi_y, psi_z)
+    load = load.scaled(explain(method, member, S235, load).R)
+    details, p = explain(method, member, S235, load), properties(IPE300)
+    force, stiffness = alpha * np.maximum(load.N, 0), 210e3
+    if options.get("analysis") == "direct":
+        squash = force / explain(js.AISC(), IPE300, S235, js.Load(N=1.0)).R
+        assert (squash > 0.6).any()
+        stiffness *= 0.8 * np.where(squash > 0.5, 4 * squash * (1 - squash), 1)
 
     def amplified(M, psi, inertia):
-        euler = np.maximum(N, 0) * length**2 / (np.pi**2 * 210e3 * inertia)
-        return abs(details.R * M) * np.maximum((0.6 + 0.4 * psi) / (1 - euler), 1)
+        euler = force * length**2 / (np.pi**2 * stiffness * inertia)
+        B1 = 1 if "moments" in options else np.maximum((0.6 + 0.4 * psi) / (1 - euler), 1)
+        return abs(M) * B1
 
-    axial = abs(N) / details.Pn
-    bending = amplified(load.My, psi_y, p.Iy) / details.Mn_y
-    bending += amplified(load.Mz, psi_z, p.Iz) / details.Mn_z
+    axial = abs(load.N) / (phi * details.Pn)
+    bending = amplified(load.My, psi_y, p.Iy) / (phi * details.Mn_y)
+    bending += amplified(load.Mz, psi_z, p.Iz) / (phi * details.Mn_z)
     np.testing.assert_allclose(
         np.where(axial >= 0.2, axial + 8 / 9 * bending, axial / 2 + bending), 1
     )
@@ -93,3 +111,64 @@ def test_torsional_buckling_governs_a_column_braced_only_against_sway():
     p, details = properties(IPE300), explain(js.AISC(), member, S235, js.Load(N=1.0))
     Fe = (np.pi**2 * 210e3 * p.Iw / 8000**2 + 210e3 / 2.6 * p.It) / (p.Iy + p.Iz)
     assert details.R == pytest.approx(0.658 ** (235 / Fe) * 235 * p.A)
+
+
+def test_torsional_buckling_also_governs_a_wide_flange_with_equal_lengths():
+    section = js.ISection(h=150, b=300, tw=8, tf=14)
+    member = js.Member(section, 2000, buckling_length_y=1000)
+    p, details = properties(section), explain(js.AISC(), member, S235, js.Load(N=1.0))
+    Fe = (np.pi**2 * 210e3 * p.Iw / 2000**2 + 210e3 / 2.6 * p.It) / (p.Iy + p.Iz)
+    assert Fe < np.pi**2 * 210e3 * p.Iz / p.A / 2000**2
+    assert details.Fe == pytest.approx(Fe)
+
+
+def test_a_trace_of_moment_changes_nothing_where_the_reduced_pe1_is_below_pc():
+    method, load = js.AISC(design="ASD", analysis="direct"), js.Load(N=1.0, Mz=[0, 1e-6])
+    Pe1 = 0.8 * np.pi**2 * 210e3 * properties(IPE300).Iz / 8000**2
+    R = explain(method, js.Member(IPE300, 8000), S235, load).R
+    np.testing.assert_allclose(R, Pe1 / 1.6, rtol=1e-5)
+
+
+@pytest.mark.parametrize(("design", "alpha"), [("LRFD", 1), ("ASD", 1.6)])
+def test_tension_raises_cb_by_h1_2(design, alpha):
+    Pey = np.pi**2 * 210e3 * properties(IPE300).Iz / 12_000**2
+    load = js.Load(N=np.array([Pey / 4, 0, -Pey, -100 * Pey]) / alpha, My=1e6)
+    details = explain(js.AISC(design=design), js.Member(IPE300, 12_000), S235, load)
+    np.testing.assert_allclose(details.Cb, np.sqrt([1, 1, 2, 101]))
+    np.testing.assert_allclose(details.Mn_y[:3], details.Mn_y[1] * details.Cb[:3])
+    assert details.Mn_y[3] == pytest.approx(235 * properties(IPE300).Wpl_y)
+
+
+def test_a_web_of_over_ten_flange_areas_is_flagged():
+    girders = js.ISection(h=1020, b=[101, 99], tw=10, tf=10, process="welded")
+    details = explain(js.AISC(), girders, S235, js.Load(My=1.0))
+    assert details.flags.tolist() == [0, js.Flag.SHAPE_OUT_OF_RANGE]
+
+
+def test_the_editions_differ_in_f6_4_and_in_the_rounding_of_f7():
+    def strengths(section):
+        methods = (js.AISC(edition=year) for year in (2016, 2022))
+        return [explain(method, section, S235, js.Load(Mz=1.0)).R for method in methods]
+
+    slender = js.ISection(h=300, b=400, tw=10, tf=5)
+    elastic = 210e3 / 40**2 * properties(slender).Wel_z
+    assert strengths(slender) == pytest.approx([0.69 * elastic, 0.70 * elastic])
+
+    tube = js.RHS(h=(1.33 * ROOT + 2) * 10, b=400, t=10, r_out=10)
+    p, shares = properties(tube), np.array([3.57 * 1.33 - 4.0, 0.75])
+    assert strengths(tube) == pytest.approx(235 * (p.Wpl_z - shares * (p.Wpl_z - p.Wel_z)))
+
+
+def test_a_design_basis_sets_the_factors_that_are_not_given(tmp_path):
+    method = js.AISC(phi_t=1, design="ASD", edition=2022, moments="second-order", analysis="direct")
+    js.save(method, tmp_path / "asd.json")
+    loaded = js.load(tmp_path / "asd.json")
+    assert eqx.tree_equal(loaded, method)
+    factors = {k: x for k, x in js.coefficients(loaded).items() if is_partial_factor(k)}
+    assert factors == {"phi_c": 1 / 1.67, "phi_b": 1 / 1.67, "phi_t": 1}
+
+
+@pytest.mark.parametrize("option", ["design", "edition", "moments", "analysis"])
+def test_an_unknown_option_lists_the_choices(option):
+    with pytest.raises(js.InputError, match=f"{option} = 'LSD', but it must be one of"):
+        js.AISC(**{option: "LSD"})

@@ -71,14 +71,11 @@ def test_annexes_a_and_b_match_steelsnakes(shape):
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_aisc_strengths_match_steelsnakes(shape):
-    """The peer follows the 2022 edition, which has 0.70 for 0.69 in Eq. F6-4 and unrounds F7."""
     case, member = peer_case("AISC", shape)
-    method = js.replace(js.AISC(), {"i_flexure.slender_flange_minor": 0.70})
+    method = js.AISC(edition=2022)
     details = explain(method, member, js.Material(case["fy"]), js.Load(1e3, 1e6, 1e6))
-    np.testing.assert_allclose(details.Pn, case["Pn"], rtol=1e-5)
-    for name in ("Mn_y", "Mn_z"):
-        tolerance = 1e-3 if shape == "RHS" else 1e-5
-        np.testing.assert_allclose(getattr(details, name), case[name], rtol=tolerance)
+    for name in ("Pn", "Mn_y", "Mn_z"):
+        np.testing.assert_allclose(getattr(details, name), case[name], rtol=1e-5)
 
 
 # Li et al., Table 6: θ, φ, and the means of OIC/FE, EC3/FE and AISC/FE for hot-rolled sections.

@@ -1,4 +1,4 @@
-"""ANSI/AISC 360-16 for cross-sections and members."""
+"""ANSI/AISC 360 for cross-sections and members."""
 
 from jaxsteel.methods.aisc.method import AISC
 

@@ -1,4 +1,4 @@
-"""AISC 360-16: the interaction of H1, the factor Cb of F1 and the amplifier B1 of Appendix 8."""
+"""AISC 360: the interaction of H1, and the factors Cb and Cm for the moment diagram."""
 
 from typing import NamedTuple
 
@@ -9,11 +9,11 @@ import numpy as np
 from jaxsteel.core.leaves import Batch, Scalar, coefficient
 from jaxsteel.core.numerics import hypot
 from jaxsteel.mechanics.member_buckling import moments_at
+from jaxsteel.methods.aisc.elements import Flexure
+from jaxsteel.methods.aisc.second_order import Amplifier
 from jaxsteel.model.members import MomentDiagram
 
 _QUARTER_POINTS = np.array([0.25, 0.5, 0.75])
-# Keeps B1 finite and large at Pe1 and beyond.
-_TRACE = 1e-6
 
 
 class Interaction(eqx.Module):
@@ -58,15 +58,31 @@ class MomentGradient(eqx.Module):
 
 
 class Bending(NamedTuple):
-    """One axis at the applied load: the first-order Mr/Mc, Cm, and Pr/Pe1 in compression."""
+    """One axis at the applied load. ``tension`` is α·Pr/Pey, and 0 in compression."""
 
-    ratio: Batch
-    Cm: Batch
-    euler: Batch
+    Mr: Batch
+    phi: Scalar
+    flexure: Flexure
+    gradient: Batch | float = 1.0
+    tension: Batch | float = 0.0
+    amplifier: Amplifier | None = None
 
-    def B1(self, level: Batch | float) -> Batch:
-        """Return B1 (Eq. A-8-3) at a multiple of the applied load."""
-        return jnp.maximum(self.Cm / jnp.maximum(1 - level * self.euler, _TRACE), 1.0)
+    def Cb(self, level: Batch | float) -> Batch:
+        """Return Cb at a multiple of the applied load, with its rise in tension (H1.2)."""
+        return self.gradient * jnp.sqrt(1 + level * self.tension)
+
+    def Mn(self, level: Batch | float) -> Batch:
+        """Return the nominal strength at a multiple of the applied load."""
+        return self.flexure.Mn(self.Cb(level))
+
+    def ratio(self, level: Batch | float) -> Batch:
+        """Return Mr/Mc at a multiple of the applied load."""
+        B1 = 1.0 if self.amplifier is None else self.amplifier.B1(level)
+        return level * B1 * self.Mr / (self.phi * self.Mn(level))
+
+    def braced(self) -> "Bending":
+        """Return the same moment, with no tipping and no amplification."""
+        return Bending(self.Mr, self.phi, self.flexure._replace(tipping=None))
 
 
 class Demand(eqx.Module):
@@ -79,5 +95,9 @@ class Demand(eqx.Module):
 
     def bending(self, level: Batch | float) -> Batch:
         """Return the moment term. A round tube has no axes, so it takes the resultant."""
-        my, mz = (level * axis.ratio * axis.B1(level) for axis in (self.y, self.z))
+        my, mz = self.y.ratio(level), self.z.ratio(level)
         return hypot(my, mz) if self.circular else my + mz
+
+    def braced(self) -> "Demand":
+        """Return the demand without tipping or amplification, which is linear and never higher."""
+        return Demand(self.axial, self.y.braced(), self.z.braced(), self.circular)

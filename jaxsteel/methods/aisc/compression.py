@@ -1,4 +1,4 @@
-"""AISC 360-16, chapter E: the column curve and the effective area of slender elements."""
+"""AISC 360, chapter E: the column curve and the effective area of slender elements."""
 
 import equinox as eqx
 import jax.numpy as jnp

@@ -1,4 +1,4 @@
-"""The width-to-thickness limits of AISC 360-16, Table B4.1, and what chapters E and F share."""
+"""The width-to-thickness limits of AISC 360, Table B4.1, and what chapters E and F share."""
 
 from typing import NamedTuple
 
@@ -19,6 +19,25 @@ class Strength(NamedTuple):
 
     value: Batch
     section_class: Batch
+
+
+class Flexure(NamedTuple):
+    """The strength about one axis, for any Cb.
+
+    ``braced`` is Mn by yielding and local buckling. ``tipping`` is Mn by lateral-torsional buckling
+    at Cb = 1, which applies where ``tips``.
+    """
+
+    braced: Batch
+    section_class: Batch
+    tipping: Batch | None = None
+    tips: Batch | bool = False
+
+    def Mn(self, Cb: Batch | float) -> Batch:
+        """Return the nominal strength."""
+        if self.tipping is None:
+            return self.braced
+        return jnp.where(self.tips, jnp.minimum(self.braced, Cb * self.tipping), self.braced)
 
 
 class Element(NamedTuple):

@@ -1,20 +1,19 @@
-"""AISC 360-16, sections F2 to F6: doubly symmetric I-shapes in flexure.
+"""AISC 360, sections F2 to F6: doubly symmetric I-shapes in flexure.
 
 The specification's x axis is y here, and its y axis is z. Its S and Z are Wel and Wpl.
 """
 
 import math
-from typing import NamedTuple
 
 import equinox as eqx
 import jax.numpy as jnp
 
-from jaxsteel.core.leaves import Batch, Scalar, coefficient
+from jaxsteel.core.leaves import Batch, Scalar, coefficient, leaf
 from jaxsteel.methods.aisc.elements import (
     COMPACT,
     Element,
     FlangeRestraint,
-    Strength,
+    Flexure,
     flange_ratio,
     stiffness_root,
     web_ratio,
@@ -24,13 +23,6 @@ from jaxsteel.model.sections import ISection
 
 # Eq. F5-6 turns negative far beyond the proportions that F13.2 allows, where results are flagged.
 _LEAST_RPG = 0.01
-
-
-class Unbraced(NamedTuple):
-    """The length between lateral braces, and the factor for its moment diagram."""
-
-    Lb: Batch
-    Cb: Batch
 
 
 class SlenderWeb(eqx.Module):
@@ -63,13 +55,13 @@ class ISectionTipping(eqx.Module):
         web: Element,
         plateau: Batch,
         FL: Batch,
-        unbraced: Unbraced,
-    ) -> Batch:
-        """Return Mn before Rpg, from ``plateau`` at Lp through FL·Sx at Lr."""
-        p, E, (Lb, Cb) = section.properties, material.E, unbraced
+        Lb: Batch,
+    ) -> tuple[Batch, Batch]:
+        """Return Mn before Cb and Rpg, from ``plateau`` at Lp through FL·Sx at Lr, and Lp."""
+        p, E = section.properties, material.E
         compact, root = web.section_class == COMPACT, stiffness_root(material)
         rts = jnp.sqrt(jnp.sqrt(p.Iz) * jnp.sqrt(p.Iw) / p.Wel_y)  # Eq. F2-7
-        rt = section.b / jnp.sqrt(12 * (1 + _aw(section) / 6))  # Eq. F4-11
+        rt = section.b / jnp.sqrt(12 * (1 + aw_of(section) / 6))  # Eq. F4-11
         radius = jnp.where(compact, rts, rt)
         # Eqs. F2-5 and F4-7
         Lp = root * jnp.where(
@@ -84,11 +76,11 @@ class ISectionTipping(eqx.Module):
         inelastic = Element(Lb, Lp, Lr).between(plateau, FL * p.Wel_y)  # Eqs. F2-2, F4-2 and F5-3
         squared = (Lb / radius) ** 2  # Eqs. F2-4, F4-5 and F5-4
         Fcr = math.pi**2 * E / squared * jnp.sqrt(1 + self.torsion_term * torsion * squared)
-        return jnp.where(Lb > Lp, Cb * jnp.where(Lb > Lr, Fcr * p.Wel_y, inelastic), plateau)
+        return jnp.where(Lb > Lr, Fcr * p.Wel_y, inelastic), Lp
 
 
-def _aw(section: ISection) -> Batch:
-    """The web's area over one flange's (Eq. F4-12)."""
+def aw_of(section: ISection) -> Batch:
+    """Return the web's area over one flange's (Eq. F4-12)."""
     return web_ratio(section) * section.tw**2 / (section.b * section.tf)
 
 
@@ -104,14 +96,19 @@ class ISectionFlexure(eqx.Module):
     slender_flange_minor: Scalar = coefficient(0.69, lower=0.0, upper=2.0)
     tipping: ISectionTipping = eqx.field(default_factory=ISectionTipping)
 
+    @classmethod
+    def of(cls, edition: int) -> "ISectionFlexure":
+        """Return an edition's rules. They differ in Eq. F6-4."""
+        return cls(slender_flange_minor=leaf(0.70)) if edition == 2022 else cls()
+
     def major(
         self,
         section: ISection,
         material: Material,
         kc: FlangeRestraint,
         girder: SlenderWeb,
-        unbraced: Unbraced | None,
-    ) -> Strength:
+        Lb: Batch | None,
+    ) -> Flexure:
         """Return Mn by F2 or F3 for a compact web, F4 for a noncompact and F5 for a slender one."""
         p, Fy, E, root = section.properties, material.fy, material.E, stiffness_root(material)
         web = Element(web_ratio(section), *(self.web_limits[i] * root for i in (0, 1)))
@@ -129,18 +126,20 @@ class ISectionFlexure(eqx.Module):
         # Eqs. F3-2, F4-14 and F5-9
         slender = self.slender_flange * E * kc(section) * p.Wel_y / flange.ratio**2
         Mn = jnp.where(flange.is_slender, slender, noncompact)
-        if unbraced is not None:
-            Mn = jnp.minimum(Mn, self.tipping.moment(section, material, web, plateau, FL, unbraced))
+        Rpg = girder.Rpg(web, aw_of(section))
         section_class = jnp.maximum(flange.section_class, web.section_class)
-        return Strength(girder.Rpg(web, _aw(section)) * Mn, section_class)
+        if Lb is None:
+            return Flexure(Rpg * Mn, section_class)
+        tipping, Lp = self.tipping.moment(section, material, web, plateau, FL, Lb)
+        return Flexure(Rpg * Mn, section_class, Rpg * tipping, Lb > Lp)
 
-    def minor(self, section: ISection, material: Material) -> Strength:
+    def minor(self, section: ISection, material: Material) -> Flexure:
         """Return Mn by F6."""
         p, Fy, flange = section.properties, material.fy, self._flange(section, material)
         Mp = Fy * jnp.minimum(p.Wpl_z, self.shape_factor_cap * p.Wel_z)  # Eq. F6-1
         noncompact = flange.between(Mp, self.first_yield * Fy * p.Wel_z)  # Eq. F6-2
         slender = self.slender_flange_minor * material.E / flange.ratio**2 * p.Wel_z  # Eq. F6-4
-        return Strength(jnp.where(flange.is_slender, slender, noncompact), flange.section_class)
+        return Flexure(jnp.where(flange.is_slender, slender, noncompact), flange.section_class)
 
     def _flange(self, section: ISection, material: Material) -> Element:
         root = stiffness_root(material)

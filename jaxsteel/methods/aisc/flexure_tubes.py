@@ -1,33 +1,31 @@
-"""AISC 360-16, sections F7 and F8: hollow sections in flexure."""
+"""AISC 360, sections F7 and F8: hollow sections in flexure."""
 
 import equinox as eqx
 import jax.numpy as jnp
 
-from jaxsteel.core.leaves import Batch, Scalar, coefficient
+from jaxsteel.core.leaves import Batch, Scalar, coefficient, leaf
 from jaxsteel.core.numerics import safe_divide
 from jaxsteel.mechanics.member_buckling import NOMINAL_MARGIN, Axis
-from jaxsteel.methods.aisc.elements import Element, Strength, stiffness_root
-from jaxsteel.methods.aisc.flexure_i import SlenderWeb, Unbraced
+from jaxsteel.methods.aisc.elements import Element, Flexure, stiffness_root
+from jaxsteel.methods.aisc.flexure_i import SlenderWeb
 from jaxsteel.methods.codes import ReducedSection, flat_widths
 from jaxsteel.model.materials import Material
 from jaxsteel.model.sections import CHS, RHS
 
 
 class RHSTipping(eqx.Module):
-    """Section F7.4."""
+    """Section F7.4. The 2022 edition numbers these equations F7-8 to F7-11."""
 
     Lp_factor: Scalar = coefficient(0.13, lower=0.0, upper=1.0)
     elastic: Scalar = coefficient(2.0, lower=1.0, upper=3.0)
     first_yield: Scalar = coefficient(0.7, lower=0.3, upper=1.0)
 
-    def moment(self, stiffness: Batch, Mp: Batch, My: Batch, unbraced: Unbraced) -> Batch:
-        """Return Mn, given ``stiffness`` = E·ry·√(J·Ag) and the yield moment."""
-        Lb, Cb = unbraced
+    def moment(self, stiffness: Batch, Mp: Batch, My: Batch, Lb: Batch) -> tuple[Batch, Batch]:
+        """Return Mn before Cb, and Lp, given ``stiffness`` = E·ry·√(J·Ag) and the yield moment."""
         Lp = self.Lp_factor * stiffness / Mp  # Eq. F7-12
         Lr = self.elastic * stiffness / (self.first_yield * My)  # Eq. F7-13
         inelastic = Element(Lb, Lp, Lr).between(Mp, self.first_yield * My)  # Eq. F7-10
-        Mn = Cb * jnp.where(Lb > Lr, self.elastic * stiffness / Lb, inelastic)  # Eq. F7-11
-        return jnp.where(Lb > Lp, Mn, Mp)
+        return jnp.where(Lb > Lr, self.elastic * stiffness / Lb, inelastic), Lp  # Eq. F7-11
 
 
 class RHSFlexure(eqx.Module):
@@ -43,14 +41,25 @@ class RHSFlexure(eqx.Module):
     girder_kc: Scalar = coefficient(4.0, lower=0.0, fitted=False)
     tipping: RHSTipping = eqx.field(default_factory=RHSTipping)
 
+    @classmethod
+    def of(cls, edition: int) -> "RHSFlexure":
+        """Return an edition's rules. In 2022 each line is (λ − λp)/(λr − λp), unrounded."""
+        if edition == 2016:
+            return cls()
+
+        def line(compact: Scalar, noncompact: Scalar) -> Scalar:
+            return leaf([1.0, compact]) / (noncompact - compact)
+
+        return cls(flange_line=line(*cls().flange_limits), web_line=line(*cls().web_limits))
+
     def strength(
         self,
         section: RHS,
         material: Material,
         axis: Axis,
         girder: SlenderWeb,
-        unbraced: Unbraced | None,
-    ) -> Strength:
+        Lb: Batch | None,
+    ) -> Flexure:
         """Return Mn about one axis."""
         p, t, Fy, root = section.properties, section.t, material.fy, stiffness_root(material)
         side, top = flat_widths(section)
@@ -70,17 +79,20 @@ class RHSFlexure(eqx.Module):
         slender = Fy * reduced.modulus(depth / 2, depth / 2)  # Eq. F7-3
         by_flange = jnp.where(flange.is_slender, slender, noncompact(flange, self.flange_line))
 
+        # Fcr is below Fy only in a slender flange. The 2022 edition leaves that case out, and its
+        # Eq. F7-7 alone would be the higher, so both editions keep Fcr.
         Fcr = self.girder_flange * material.E * self.girder_kc / (wide * root) ** 2  # Eq. F7-9
         Rpg = girder.Rpg(web, safe_divide(2 * h, b, girder.aw_cap))
         slender = Rpg * jnp.minimum(Fy, Fcr) * S  # Eqs. F7-7 and F7-8
         by_web = jnp.where(web.is_slender, slender, noncompact(web, self.web_line))
 
         Mn = jnp.minimum(by_flange, by_web)
-        if unbraced is not None:
-            stiffness = material.E * jnp.sqrt(lateral) * jnp.sqrt(p.It)
-            tipped = self.tipping.moment(stiffness, Mp, My, unbraced)
-            Mn = jnp.where(depth > NOMINAL_MARGIN * width, jnp.minimum(Mn, tipped), Mn)
-        return Strength(Mn, jnp.maximum(flange.section_class, web.section_class))
+        section_class = jnp.maximum(flange.section_class, web.section_class)
+        if Lb is None:
+            return Flexure(Mn, section_class)
+        stiffness = material.E * jnp.sqrt(lateral) * jnp.sqrt(p.It)
+        tipping, Lp = self.tipping.moment(stiffness, Mp, My, Lb)
+        return Flexure(Mn, section_class, tipping, (depth > NOMINAL_MARGIN * width) & (Lb > Lp))
 
 
 class CHSFlexure(eqx.Module):
@@ -90,7 +102,7 @@ class CHSFlexure(eqx.Module):
     noncompact: Scalar = coefficient(0.021, lower=0.0, upper=0.1)
     slender: Scalar = coefficient(0.33, lower=0.0, upper=1.0)
 
-    def strength(self, section: CHS, material: Material) -> Strength:
+    def strength(self, section: CHS, material: Material) -> Flexure:
         """Return Mn."""
         p, Fy, E = section.properties, material.fy, material.E
         wall = Element(section.d / section.t, *(self.limits[i] * E / Fy for i in (0, 1)))
@@ -98,4 +110,4 @@ class CHSFlexure(eqx.Module):
         noncompact = (self.noncompact * E / wall.ratio + Fy) * p.Wel_y  # Eq. F8-2
         slender = self.slender * E / wall.ratio * p.Wel_y  # Eqs. F8-3 and F8-4
         buckled = jnp.minimum(jnp.where(wall.is_slender, slender, noncompact), Mp)
-        return Strength(jnp.where(wall.ratio > wall.compact, buckled, Mp), wall.section_class)
+        return Flexure(jnp.where(wall.ratio > wall.compact, buckled, Mp), wall.section_class)

@@ -1,59 +1,69 @@
 """The `AISC` method."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
+import equinox as eqx
 import jax.numpy as jnp
 
-from jaxsteel.core.flags import Flag, flag_where
-from jaxsteel.core.leaves import Batch, Numbers, Scalar, coefficient
+from jaxsteel.core.leaves import Batch, Numbers, Scalar, check_choice, coefficient
 from jaxsteel.core.method import Explanation, Given, Method, Step
 from jaxsteel.core.numerics import magnitude
 from jaxsteel.core.roots import solve_ray
 from jaxsteel.mechanics import member_buckling as elastic
+from jaxsteel.methods.aisc import members
 from jaxsteel.methods.aisc.combined import Bending, Demand, Interaction, MomentGradient
 from jaxsteel.methods.aisc.compression import ColumnCurve, EffectiveArea
-from jaxsteel.methods.aisc.elements import (
-    COMPACT,
-    FlangeRestraint,
-    Strength,
-    stiffness_root,
-    web_ratio,
-)
-from jaxsteel.methods.aisc.flexure_i import ISectionFlexure, SlenderWeb, Unbraced
+from jaxsteel.methods.aisc.elements import COMPACT, FlangeRestraint, Flexure, Strength
+from jaxsteel.methods.aisc.flexure_i import ISectionFlexure, SlenderWeb
 from jaxsteel.methods.aisc.flexure_tubes import CHSFlexure, RHSFlexure
-from jaxsteel.methods.codes import check_standard_carbon_steel, flat_widths
+from jaxsteel.methods.aisc.scope import range_flags
+from jaxsteel.methods.aisc.second_order import Amplifier, ReducedStiffness
+from jaxsteel.methods.codes import check_standard_carbon_steel
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import Member, section_of
 from jaxsteel.model.sections import CHS, RHS, ISection
 
-_STRONGEST_GRADE = 690.0
-_ROUND_RANGE = 0.45
-"""The largest D/t over E/Fy (E7.2 and F8)."""
-_WEB_RANGE, _WEB_CEILING = 0.40, 260.0
-"""The largest h/tw without stiffeners, over E/Fy and outright (F13.2)."""
+
+class _Basis(NamedTuple):
+    """φ, or 1/Ω (D2, E1 and F1), and the force level adjustment factor α (Eq. A-8-3)."""
+
+    phi: float
+    alpha: float
+
+
+_BASES = {"nominal": _Basis(1.0, 1.0), "LRFD": _Basis(0.90, 1.0), "ASD": _Basis(1 / 1.67, 1.6)}
 _CLASSIFIED_SHARE = 0.01
 """The least share of the utilisation at which a load component counts in ``section_class``."""
 
 
 def _gauge(level: Batch, args: tuple[Interaction, Demand]) -> Batch:
     interaction, demand = args
-    return interaction.gauge(level * demand.axial, demand.bending(level))
+    gauge = interaction.gauge(level * demand.axial, demand.bending(level))
+    for amplifier in (demand.y.amplifier, demand.z.amplifier):
+        # With the reduced stiffness, Pe1 can lie below Pc, and then the least moment fails there.
+        if amplifier is not None and amplifier.stiffness is not None:
+            gauge = jnp.maximum(gauge, amplifier.instability(level))
+    return gauge
 
 
 class AISC(Method):
-    """ANSI/AISC 360-16 for carbon steel sections and members: chapters D to F, H1 and B1.
+    """ANSI/AISC 360 for carbon steel sections and members: chapters D to F, H1 and B1.
 
-    ``explain`` gives the nominal strengths ``Pn``, ``Mn_y`` and ``Mn_z``, and ``left_side`` of H1
-    at the applied load. ``section_class`` is the worst class under the components present: 2 for
-    compact, 3 for noncompact (or nonslender in compression) and 4 for slender.
+    ``explain`` gives the nominal strengths ``Pn``, ``Mn_y`` and ``Mn_z``, and ``left_side`` of H1,
+    all at the applied load. ``section_class`` is the worst class under the components present: 2
+    for compact, 3 for noncompact (or nonslender in compression) and 4 for slender.
 
     Args:
-        phi_c, phi_b, phi_t: the resistance factors for compression, flexure and tensile yielding.
-            The default of 1 gives nominal strengths, and 0.9 gives LRFD.
+        phi_c, phi_b, phi_t: your own factors on the strengths in compression, flexure and tensile
+            yielding, in place of those of ``design``.
+        design: "nominal" (φ = 1), "LRFD" (φ = 0.90), or "ASD" (φ = 1/Ω = 1/1.67, and α = 1.6).
+        edition: 2016 or 2022.
+        moments: "first-order", which B1 amplifies, or "second-order", which are taken as they are.
+        analysis: "effective-length", or "direct" for the reduced stiffness 0.8·τb·EI in B1.
 
     >>> AISC()(section, steel, load)
-    >>> AISC(phi_c=0.9, phi_b=0.9, phi_t=0.9)(Member(section, 4000), steel, load)
+    >>> AISC(design="LRFD", moments="second-order")(Member(section, 4000), steel, load)
     """
 
     column_curve: ColumnCurve
@@ -65,21 +75,44 @@ class AISC(Method):
     chs_flexure: CHSFlexure
     gradient: MomentGradient
     interaction: Interaction
+    stiffness: ReducedStiffness | None
+    design: str = eqx.field(static=True)
+    edition: int = eqx.field(static=True)
+    moments: str = eqx.field(static=True)
+    analysis: str = eqx.field(static=True)
     phi_c: Scalar = coefficient(1.0, lower=0.01, upper=2.0, fitted=False)
     phi_b: Scalar = coefficient(1.0, lower=0.01, upper=2.0, fitted=False)
     phi_t: Scalar = coefficient(1.0, lower=0.01, upper=2.0, fitted=False)
 
-    def __init__(self, *, phi_c: Numbers = 1.0, phi_b: Numbers = 1.0, phi_t: Numbers = 1.0) -> None:
-        self.phi_c, self.phi_b, self.phi_t = phi_c, phi_b, phi_t
+    def __init__(
+        self,
+        *,
+        phi_c: Numbers | None = None,
+        phi_b: Numbers | None = None,
+        phi_t: Numbers | None = None,
+        design: str = "nominal",
+        edition: int = 2016,
+        moments: str = "first-order",
+        analysis: str = "effective-length",
+    ) -> None:
+        check_choice("AISC", "design", design, _BASES)
+        check_choice("AISC", "edition", edition, (2016, 2022))
+        check_choice("AISC", "moments", moments, ("first-order", "second-order"))
+        check_choice("AISC", "analysis", analysis, ("effective-length", "direct"))
+        self.design, self.edition, self.moments, self.analysis = design, edition, moments, analysis
+        self.phi_c, self.phi_b, self.phi_t = (
+            _BASES[design].phi if phi is None else phi for phi in (phi_c, phi_b, phi_t)
+        )
         self.column_curve = ColumnCurve()
         self.effective_area = EffectiveArea()
         self.kc = FlangeRestraint()
         self.girder = SlenderWeb()
-        self.i_flexure = ISectionFlexure()
-        self.rhs_flexure = RHSFlexure()
+        self.i_flexure = ISectionFlexure.of(edition)
+        self.rhs_flexure = RHSFlexure.of(edition)
         self.chs_flexure = CHSFlexure()
         self.gradient = MomentGradient()
         self.interaction = Interaction()
+        self.stiffness = ReducedStiffness() if analysis == "direct" else None
 
     def check_covers(self, section: Any, material: Material) -> None:
         check_standard_carbon_steel(self, section, material)
@@ -87,115 +120,98 @@ class AISC(Method):
     def evaluate(
         self, section: ISection | RHS | CHS | Member, material: Material, load: Load, given: Given
     ) -> Explanation:
-        shape, member = section_of(section), section if isinstance(section, Member) else None
-        A, Fy, steps = shape.properties.A, material.fy, []
-        Fcr, unbraced = Fy, (None, None)
-        if member is not None:
-            Fe = _elastic_load(member, material) / A
+        shape, Fy, steps = section_of(section), material.fy, []
+        Fcr = Fy
+        if isinstance(section, Member):
+            Fe = members.elastic_stress(section, material)
             Fcr = self.column_curve.critical_stress(Fy, Fe)
-            unbraced = (
-                self._unbraced(member, material, "y"),
-                self._unbraced(member, material, "z"),
-            )
             steps += [
                 Step("Fe", Fe, "MPa", "Eqs. E3-4 and E4-2"),
                 Step("slenderness", jnp.sqrt(Fy / Fe), "", "√(Fy/Fe)"),
                 Step("Fcr", Fcr, "MPa", "Eqs. E3-2 and E3-3"),
             ]
-            if unbraced[0] is not None:
-                steps.append(Step("Cb", unbraced[0].Cb, "", "Eq. F1-1, for My"))
-
         compression = self.effective_area.strength(shape, material, Fcr, self.kc)
-        about_y, about_z = self._flexure(shape, material, *unbraced)
-        compressed = load.N > 0
-        Pn = jnp.where(load.N >= 0, compression.value, Fy * A)
-        axial = magnitude(load.N) / (jnp.where(compressed, self.phi_c, self.phi_t) * Pn)
-        my = magnitude(load.My) / (self.phi_b * about_y.value)
-        mz = magnitude(load.Mz) / (self.phi_b * about_z.value)
+        Pn = jnp.where(load.N >= 0, compression.value, Fy * shape.properties.A)
+        axial = magnitude(load.N) / (jnp.where(load.N > 0, self.phi_c, self.phi_t) * Pn)
+        y, z = (self._bending(section, material, load, axis) for axis in ("y", "z"))
+        demand = Demand(axial, y, z, isinstance(shape, CHS))
 
-        least = _CLASSIFIED_SHARE * (axial + my + mz)
-        section_class = jnp.where(compressed & (axial > least), compression.section_class, COMPACT)
-        for ratio, strength in ((my, about_y), (mz, about_z)):
-            section_class = jnp.maximum(section_class, (ratio > least) * strength.section_class)
-
-        one, zero = jnp.ones(()), jnp.zeros(())
-        demand = Demand(
-            axial, Bending(my, one, zero), Bending(mz, one, zero), isinstance(shape, CHS)
-        )
-        R = 1 / self.interaction.gauge(axial, demand.bending(1.0))
-        steps += [
-            Step("section_class", section_class, "", "Table B4.1"),
-            Step("Pn", Pn, "N", "Eq. E7-1, or Eq. D2-1 in tension"),
-            Step("Mn_y", about_y.value, "Nmm", "chapter F"),
-            Step("Mn_z", about_z.value, "Nmm", "chapter F"),
-        ]
-        if member is not None:
-            demand = self._amplified(demand, member, material, load)
+        R = 1 / self.interaction.gauge(axial, demand.braced().bending(1.0))
+        if isinstance(section, Member):
             R = solve_ray(_gauge, R, (self.interaction, demand))
-            for name, axis in (("y", demand.y), ("z", demand.z)):
-                steps.append(Step(f"Cm{name}", axis.Cm, "", "Eq. A-8-4"))
-                steps.append(Step(f"B1_{name}", axis.B1(1.0), "", "Eq. A-8-3, at the applied load"))
+
+        if y.flexure.tipping is not None:
+            steps.append(Step("Cb", y.Cb(1.0), "", "F1 and H1.2, for My at the applied load"))
+        steps += [
+            Step("section_class", _section_class(demand, compression, load), "", "Table B4.1"),
+            Step("Pn", Pn, "N", "Eq. E7-1, or Eq. D2-1 in tension"),
+            Step("Mn_y", y.Mn(1.0), "Nmm", "chapter F"),
+            Step("Mn_z", z.Mn(1.0), "Nmm", "chapter F"),
+        ]
+        if isinstance(section, Member):
+            steps += _amplifier_steps(y.amplifier, z.amplifier)
         left_side = self.interaction.left_side(axial, demand.bending(1.0))
         steps.append(Step("left_side", left_side, "", "Eq. H1-1, at the applied load"))
-        return Explanation(R, self._flags(shape, material), steps)
+        return Explanation(R, range_flags(shape, material, self.rhs_flexure), steps)
+
+    def _bending(
+        self,
+        part: ISection | RHS | CHS | Member,
+        material: Material,
+        load: Load,
+        axis: elastic.Axis,
+    ) -> Bending:
+        Mr = magnitude(load.My if axis == "y" else load.Mz)
+        if not isinstance(part, Member):
+            return Bending(Mr, self.phi_b, self._flexure(part, material, axis, None))
+        force = _BASES[self.design].alpha * load.N
+        amplifier = self._amplifier(part, material, jnp.maximum(force, 0.0), axis)
+        span = members.unbraced(part, material, axis, self.gradient)
+        flexure = self._flexure(part.section, material, axis, None if span is None else span.Lb)
+        if span is None:
+            return Bending(Mr, self.phi_b, flexure, amplifier=amplifier)
+        tension = jnp.maximum(-force, 0.0) / span.Pey
+        return Bending(Mr, self.phi_b, flexure, span.Cb, tension, amplifier)
 
     def _flexure(
-        self,
-        shape: ISection | RHS | CHS,
-        material: Material,
-        unbraced_y: Unbraced | None,
-        unbraced_z: Unbraced | None,
-    ) -> tuple[Strength, Strength]:
-        if isinstance(shape, ISection):
-            major = self.i_flexure.major(shape, material, self.kc, self.girder, unbraced_y)
-            return major, self.i_flexure.minor(shape, material)
-        if isinstance(shape, RHS):
-            about_y = self.rhs_flexure.strength(shape, material, "y", self.girder, unbraced_y)
-            return about_y, self.rhs_flexure.strength(shape, material, "z", self.girder, unbraced_z)
-        either = self.chs_flexure.strength(shape, material)
-        return either, either
-
-    def _unbraced(self, member: Member, material: Material, axis: elastic.Axis) -> Unbraced | None:
-        """Lb and Cb, or None if no member of this kind can tip under the moment about the axis."""
-        if elastic.can_tip(member, axis) is False:
-            return None
-        Cb = self.gradient.Cb(elastic.between_braces(member, axis, member.Lcr_lt))
-        if axis == "y" and member.transverse_y is not None:
-            # Eq. F1-1 holds for a load at the shear centre, and is unsafe for one above it.
-            Mcr = elastic.critical_moment(member, material, axis)
-            exact = Mcr / elastic.uniform_critical_moment(member, material, axis)
-            Cb = jnp.where(member.load_height > 0, jnp.minimum(Cb, exact), Cb)
-        return Unbraced(member.Lcr_lt, Cb)
-
-    def _amplified(self, demand: Demand, member: Member, material: Material, load: Load) -> Demand:
-        Pr, (Pe_y, Pe_z) = jnp.maximum(load.N, 0.0), elastic.flexural_loads(member, material)
-        y = Bending(
-            demand.y.ratio, self.gradient.Cm(*elastic.flexural_diagram(member, "y")), Pr / Pe_y
-        )
-        z = Bending(
-            demand.z.ratio, self.gradient.Cm(*elastic.flexural_diagram(member, "z")), Pr / Pe_z
-        )
-        return Demand(demand.axial, y, z, demand.circular)
-
-    def _flags(self, shape: ISection | RHS | CHS, material: Material) -> Batch:
-        root = stiffness_root(material)
+        self, shape: ISection | RHS | CHS, material: Material, axis: elastic.Axis, Lb: Batch | None
+    ) -> Flexure:
         if isinstance(shape, CHS):
-            too_thin = shape.d / shape.t >= _ROUND_RANGE * root**2
-        elif isinstance(shape, ISection):
-            too_thin = web_ratio(shape) > jnp.minimum(_WEB_RANGE * root**2, _WEB_CEILING)
-        else:
-            # F7 does not address a slender web together with a slender flange.
-            ratios = [c / (shape.t * root) for c in flat_widths(shape)]
-            slender_web = jnp.maximum(*ratios) > self.rhs_flexure.web_limits[1]
-            too_thin = slender_web & (jnp.minimum(*ratios) > self.rhs_flexure.flange_limits[1])
-        too_strong = flag_where(material.fy > _STRONGEST_GRADE, Flag.MATERIAL_OUT_OF_RANGE)
-        return flag_where(too_thin, Flag.SLENDERNESS_OUT_OF_RANGE) | too_strong
+            return self.chs_flexure.strength(shape, material)
+        if isinstance(shape, RHS):
+            return self.rhs_flexure.strength(shape, material, axis, self.girder, Lb)
+        if axis == "y":
+            return self.i_flexure.major(shape, material, self.kc, self.girder, Lb)
+        return self.i_flexure.minor(shape, material)
+
+    def _amplifier(
+        self, member: Member, material: Material, force: Batch, axis: elastic.Axis
+    ) -> Amplifier | None:
+        """``force`` is α·Pr in compression."""
+        if self.moments == "second-order":
+            return None
+        Cm = self.gradient.Cm(*elastic.flexural_diagram(member, axis))
+        Pe = elastic.flexural_loads(member, material)["yz".index(axis)]
+        Pns = self.effective_area.strength(member.section, material, material.fy, self.kc).value
+        return Amplifier(Cm, force / Pe, force / Pns, self.stiffness)
 
 
-def _elastic_load(member: Member, material: Material) -> Batch:
-    """The least critical load. E4 applies where twist is braced less closely than sideways sway."""
-    flexural = jnp.minimum(*elastic.flexural_loads(member, material))
-    if member.torsion_restrained or not isinstance(member.section, ISection):
-        return flexural
-    torsional = jnp.minimum(flexural, elastic.torsional_load(member, material))
-    return jnp.where(member.Lcr_lt > elastic.NOMINAL_MARGIN * member.Lcr_z, torsional, flexural)
+def _section_class(demand: Demand, compression: Strength, load: Load) -> Batch:
+    ratios = [axis._replace(amplifier=None).ratio(1.0) for axis in (demand.y, demand.z)]
+    least = _CLASSIFIED_SHARE * (demand.axial + sum(ratios))
+    worst = jnp.where((load.N > 0) & (demand.axial > least), compression.section_class, COMPACT)
+    for ratio, axis in zip(ratios, (demand.y, demand.z), strict=True):
+        worst = jnp.maximum(worst, (ratio > least) * axis.flexure.section_class)
+    return worst
+
+
+def _amplifier_steps(y: Amplifier | None, z: Amplifier | None) -> list[Step]:
+    if y is None or z is None:
+        return [Step(f"B1_{name}", 1.0, "", "the moments are second-order") for name in "yz"]
+    steps = []
+    if y.stiffness is not None:
+        steps.append(Step("tau_b", y.stiffness.tau_b(y.squash), "", "C2.3, at the applied load"))
+    for name, axis in (("y", y), ("z", z)):
+        steps.append(Step(f"Cm{name}", axis.Cm, "", "Eq. A-8-4"))
+        steps.append(Step(f"B1_{name}", axis.B1(1.0), "", "Eq. A-8-3, at the applied load"))
+    return steps
