@@ -1,4 +1,7 @@
+import warnings
+
 import equinox as eqx
+import jax
 import numpy as np
 import pytest
 
@@ -95,7 +98,7 @@ def test_h1_with_b1_holds_at_the_failure_of_a_member(options, phi, alpha):
 
 
 def test_cb_for_a_transverse_load_with_its_height_and_braces():
-    options = {"load_height": [0, 150, 0], "buckling_length_lt": [6000, 6000, 3000]}
+    options = {"load_height": [0, 150, 0], "buckling_length_lt": [6000, 6000, 3500]}
     member = js.Member(IPE300, 6000, transverse_y="uniform", **options)
     details = explain(js.AISC(), member, S235, js.Load(My=1.0))
     np.testing.assert_allclose(details.Cb[::2], [12.5 / 11, 1])
@@ -172,3 +175,76 @@ def test_a_design_basis_sets_the_factors_that_are_not_given(tmp_path):
 def test_an_unknown_option_lists_the_choices(option):
     with pytest.raises(js.InputError, match=f"{option} = 'LSD', but it must be one of"):
         js.AISC(**{option: "LSD"})
+
+
+def test_equal_segments_have_the_cb_of_the_manuals_table_3_1():
+    """The segment with the largest moment governs. Equal spacing is assumed, and so flagged."""
+    member = js.Member(
+        IPE300, 24_000, transverse_y="uniform", buckling_length_lt=24_000 / np.arange(1, 6)
+    )
+    details = explain(js.AISC(), member, S235, js.Load(My=1.0))
+    np.testing.assert_allclose(details.Cb, [1.14, 1.30, 1.01, 1.06, 1.00], atol=0.006)
+    assert details.flags.tolist() == [0] + 4 * [js.Flag.PROVISIONAL]
+
+
+@pytest.mark.parametrize("section", [IPE300, js.RHS(400, 60, 8)], ids=["I", "RHS"])
+def test_a_given_mcr_acts_as_cb_or_as_a_longer_span(section):
+    def Mcr(length):
+        p = properties(section)
+        euler = np.pi**2 * 210e3 * p.Iz / length**2
+        return euler * np.sqrt(p.Iw / p.Iz + 210e3 / 2.6 * p.It / euler)
+
+    def strength(*arguments, **options):
+        return explain(
+            js.AISC(), js.Member(section, *arguments, **options), S355, js.Load(My=1.0)
+        ).R
+
+    length = np.geomspace(300, 30_000, 12)
+    np.testing.assert_allclose(strength(length, -1, C1=1.25), strength(length, 0.5))
+    np.testing.assert_allclose(strength(length, -1, Mcr=1.25 * Mcr(length)), strength(length, 0.5))
+    np.testing.assert_allclose(strength(length, -1, Mcr=Mcr(4 * length)), strength(4 * length))
+
+
+def test_a_load_on_top_of_a_cantilever_stays_below_its_elastic_moment():
+    """Trahair's approximation for a tip load (Flexural-Torsional Buckling of Structures, 1993)."""
+    p, length = properties(IPE300), np.geomspace(1000, 12_000, 12)
+    lateral, torsion = 210e3 * p.Iz, 210e3 / 2.6 * p.It
+    K = np.pi / length * np.sqrt(210e3 * p.Iw / torsion)
+    e = -150 / length * np.sqrt(lateral / torsion)
+    first, second = (1 + 1.2 * x / np.hypot(1, 1.2 * x) for x in (e, e - 0.1))
+    Mcr = (11 * first + 4 * (K - 2) * second) * np.sqrt(lateral * torsion) / length
+    member = js.Member(
+        IPE300, length, transverse_y="point", load_height=[[0], [150]], cantilever=True
+    )
+    centred, raised = explain(js.AISC(), member, S355, js.Load(My=1.0)).R
+    assert (centred > Mcr).any()
+    assert (raised < np.minimum(Mcr, centred)).all()
+
+
+def cautions_of(method, member, load):
+    """The warnings of a plain call, which is traced and not run."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        jax.eval_shape(lambda: method(member, S235, load))
+    return [str(each.message) for each in caught]
+
+
+def test_a_sway_length_that_may_be_a_cantilever_is_flagged_and_warned_of():
+    K, psi = np.array([[2, 2.1, 1.2, 1.2, 1, 2], [0, 0.3, 0, -1, 0, 1]])
+    member, load = js.Member(IPE300, 5000, psi, buckling_length_y=5000 * K), js.Load(My=1.0)
+    flags = explain(js.AISC(), member, S235, load).flags
+    assert flags.tolist() == 3 * [js.Flag.PROVISIONAL] + 3 * [0]
+    (caution,) = cautions_of(js.AISC(), member, load)
+    assert "cantilever" in caution
+    assert not cautions_of(js.AISC(), member, js.Load(N=1.0))
+    for settled in ({"cantilever": True}, {"C1": 1.67}, {"torsion_restrained": True}):
+        member = js.Member(IPE300, 5000, 0, buckling_length_y=10_000, **settled)
+        assert not cautions_of(js.AISC(), member, load)
+
+
+def test_the_factor_of_asd_without_its_amplification_is_flagged_and_warned_of():
+    member, load = js.Member(IPE300, 5000), js.Load(N=[1e5, -1e5], Mz=1e6)
+    by_hand = js.AISC(phi_c=0.6, phi_b=0.6)
+    assert explain(by_hand, member, S235, load).flags.tolist() == [js.Flag.BEYOND_STANDARD, 0]
+    assert 'design="ASD"' in cautions_of(by_hand, member, load)[0]
+    assert not cautions_of(js.AISC(design="ASD"), member, load)

@@ -48,11 +48,16 @@ GIRDER = welded(66, 14, 0.5, 2)
 BEAMS = {
     "F.1-1": ("W18X50", None, {}, 379),
     "F.1-2A": ("W18X50", 35, {"transverse_y": "uniform", **braced_at(35 / 3)}, 302),
+    "F.1-3B": ("W18X50", 35, {"transverse_y": "uniform", **braced_at(17.5)}, 288),
+    "F.1-3B, its own Cb": ("W18X50", 17.5, {"C1": 1.30}, 288),
     "F.1-3B, one segment": (
         "W18X50", 17.5, {"transverse_y": "uniform", "psi_y": 0, "span_share_y": 0.2}, 288
     ),
     "F.3": ("W21X48", None, {}, 398),
     "F.4": ("W24X55", None, {}, 503),
+    "F.6": ("HSS3-1/2x3-1/2x1/8", None, {}, 7.2),
+    "F.8A": ("HSS8x8x3/16", None, {}, 46.3),
+    "F.14": (GIRDER, 50, {"transverse_y": "point", **braced_at(12.5)}, 7880),
     "F.14, one segment": (GIRDER, 12.5, {"psi_y": 0.5}, 7880),
     "H.1B": ("W14X99", 14, {}, 642),
 }  # fmt: skip
@@ -108,3 +113,13 @@ def test_asd_amplifies_moments_at_1_6_times_the_load():
     assert details.B1_z == pytest.approx(1 / (1 - 160 / 371), rel=0.005)
     assert details.left_side == pytest.approx(1.086, rel=0.005)
     assert details.R < 1
+
+
+@pytest.mark.parametrize(
+    "lengths", [{}, {"buckling_length_y": 30 * FT, "buckling_length_z": 30 * FT}]
+)
+def test_a_cantilever_takes_cb_of_1_over_its_own_length(lengths):
+    """Eq. F2-2 with the Manual's W18X50: φMp = 379, φMr = 233, Lp = 5.83 ft and Lr = 16.9 ft."""
+    details = check("W18X50", 15, {"psi_y": 0, "cantilever": True, **lengths}, load=(0, 1, 0))
+    assert details.R == pytest.approx(379 - (379 - 233) * (15 - 5.83) / (16.9 - 5.83), rel=0.01)
+    assert (details.Cb, details.flags) == (1, 0)

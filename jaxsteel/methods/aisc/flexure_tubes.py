@@ -5,7 +5,8 @@ import jax.numpy as jnp
 
 from jaxsteel.core.leaves import Batch, Scalar, coefficient, leaf
 from jaxsteel.core.numerics import safe_divide
-from jaxsteel.mechanics.member_buckling import NOMINAL_MARGIN, Axis
+from jaxsteel.mechanics.member_buckling import NOMINAL_MARGIN
+from jaxsteel.mechanics.segments import Axis
 from jaxsteel.methods.aisc.elements import Element, Flexure, stiffness_root
 from jaxsteel.methods.aisc.flexure_i import SlenderWeb
 from jaxsteel.methods.codes import ReducedSection, flat_widths

@@ -1,11 +1,13 @@
 """AISC 360: a member's elastic buckling stress, and its unbraced length with Cb."""
 
+import math
 from typing import NamedTuple
 
 import jax.numpy as jnp
 
 from jaxsteel.core.leaves import Batch
 from jaxsteel.mechanics import member_buckling as elastic
+from jaxsteel.mechanics.segments import Axis, over_segments
 from jaxsteel.methods.aisc.combined import MomentGradient
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import Member
@@ -25,21 +27,52 @@ class Unbraced(NamedTuple):
 
     Lb: Batch
     Cb: Batch
-    Pey: Batch
+    Pey: Batch | None
 
 
 def unbraced(
-    member: Member, material: Material, axis: elastic.Axis, gradient: MomentGradient
+    member: Member, material: Material, axis: Axis, gradient: MomentGradient
 ) -> Unbraced | None:
-    """Return None if no member of this kind can tip under the moment about the axis."""
+    """Return None if no member of this kind can tip under the moment about the axis.
+
+    Cb refers to the member's largest moment, so a segment with less has its own Cb raised to suit.
+    """
     if elastic.can_tip(member, axis) is False:
         return None
-    p, Lb = member.section.properties, member.Lcr_lt
-    Cb = gradient.Cb(elastic.between_braces(member, axis, Lb))
-    if axis == "y" and member.transverse_y is not None:
-        # Eq. F1-1 holds for a load at the shear centre, and is unsafe for one above it.
-        Mcr = elastic.critical_moment(member, material, axis)
-        exact = Mcr / elastic.uniform_critical_moment(member, material, axis)
-        Cb = jnp.where(member.load_height > 0, jnp.minimum(Cb, exact), Cb)
-    lateral = p.Iz if axis == "y" else p.Iy
-    return Unbraced(Lb, Cb, jnp.pi**2 * material.E * lateral / Lb**2)  # Eq. H1-2
+    # F1(c) gives a cantilever Cb = 1 over its own length. Its diagram is uniform here.
+    Lb = member.length if member.buckling_length_lt is None else member.buckling_length_lt
+    if axis == "y" and member.Mcr is not None:
+        # The user's Mcr may already count the tension.
+        return Unbraced(*_matching(member.Mcr, Lb, member, material), None)
+
+    p = member.section.properties
+    Pey = math.pi**2 * material.E * (p.Iz if axis == "y" else p.Iy) / Lb**2  # Eq. H1-2
+    if axis == "y" and member.C1 is not None:
+        Cb = member.C1
+    else:
+        Cb = jnp.min(over_segments(lambda s: gradient.Cb(s.diagram) / s.peak, member, axis), axis=0)
+    if axis == "z" or member.transverse_y is None:
+        return Unbraced(Lb, Cb, Pey)
+
+    # F1 holds for a load at the shear centre, and is unsafe for one above it.
+    raised, Mcr = member.load_height > 0, elastic.critical_moment(member, material, axis)
+    length, exact = Lb, Mcr / elastic.uniform_critical_moment(member, material, axis)
+    if member.cantilever:
+        length, exact = _matching(Mcr, Lb, member, material)
+    Cb = jnp.where(raised, jnp.minimum(Cb, exact), Cb)
+    return Unbraced(jnp.where(raised, length, Lb), Cb, Pey)
+
+
+def _matching(Mcr: Batch, Lb: Batch, member: Member, material: Material) -> tuple[Batch, Batch]:
+    """Return the Lb and the Cb ≥ 1 at which the elastic moment about y is Mcr.
+
+    A low Mcr lengthens Lb, since a Cb below 1 would have no effect up to Lp. With u = (π/L)², the
+    moment under a uniform diagram is Mcr² = E·Iz·u·(G·It + E·Iw·u).
+    """
+    p = member.section.properties
+    lateral, torsion, warping = material.E * p.Iz, material.G * p.It, material.E * p.Iw
+    twist = Mcr / (jnp.sqrt(lateral) * jnp.sqrt(torsion))
+    u = 2 * twist**2 / (1 + jnp.sqrt(1 + 4 * twist**2 * warping / torsion))
+    length = jnp.maximum(Lb, math.pi / jnp.sqrt(u))
+    u = (math.pi / length) ** 2
+    return length, twist / jnp.sqrt(u * (1 + u * warping / torsion))

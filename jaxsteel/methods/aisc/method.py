@@ -1,16 +1,26 @@
 """The `AISC` method."""
 
+import warnings
 from typing import Any, NamedTuple
 
 import equinox as eqx
 import jax.numpy as jnp
 
-from jaxsteel.core.leaves import Batch, Numbers, Scalar, check_choice, coefficient
+from jaxsteel.core.leaves import (
+    Batch,
+    Numbers,
+    Scalar,
+    check_choice,
+    coefficient,
+    concrete_as_numpy,
+)
 from jaxsteel.core.method import Explanation, Given, Method, Step
 from jaxsteel.core.numerics import magnitude
 from jaxsteel.core.roots import solve_ray
 from jaxsteel.mechanics import member_buckling as elastic
+from jaxsteel.mechanics.segments import Axis
 from jaxsteel.methods.aisc import members
+from jaxsteel.methods.aisc.assumptions import OMEGA, assumption_flags, cautions, looks_like_asd
 from jaxsteel.methods.aisc.combined import Bending, Demand, Interaction, MomentGradient
 from jaxsteel.methods.aisc.compression import ColumnCurve, EffectiveArea
 from jaxsteel.methods.aisc.elements import COMPACT, FlangeRestraint, Flexure, Strength
@@ -32,7 +42,7 @@ class _Basis(NamedTuple):
     alpha: float
 
 
-_BASES = {"nominal": _Basis(1.0, 1.0), "LRFD": _Basis(0.90, 1.0), "ASD": _Basis(1 / 1.67, 1.6)}
+_BASES = {"nominal": _Basis(1.0, 1.0), "LRFD": _Basis(0.90, 1.0), "ASD": _Basis(1 / OMEGA, 1.6)}
 _CLASSIFIED_SHARE = 0.01
 """The least share of the utilisation at which a load component counts in ``section_class``."""
 
@@ -117,6 +127,15 @@ class AISC(Method):
     def check_covers(self, section: Any, material: Material) -> None:
         check_standard_carbon_steel(self, section, material)
 
+    def _warn(self, section: Any, load: Load) -> None:
+        if isinstance(section, Member):
+            for caution in cautions(section, load, self._lacks_alpha()):
+                warnings.warn(caution, stacklevel=3)
+
+    def _lacks_alpha(self) -> Batch:
+        amplifies = self.design != "ASD" and self.moments == "first-order"
+        return looks_like_asd(concrete_as_numpy(self.phi_c)) & amplifies
+
     def evaluate(
         self, section: ISection | RHS | CHS | Member, material: Material, load: Load, given: Given
     ) -> Explanation:
@@ -137,8 +156,10 @@ class AISC(Method):
         demand = Demand(axial, y, z, isinstance(shape, CHS))
 
         R = 1 / self.interaction.gauge(axial, demand.braced().bending(1.0))
+        flags = range_flags(shape, material, self.rhs_flexure)
         if isinstance(section, Member):
             R = solve_ray(_gauge, R, (self.interaction, demand))
+            flags |= assumption_flags(section, demand, load, self._lacks_alpha())
 
         if y.flexure.tipping is not None:
             steps.append(Step("Cb", y.Cb(1.0), "", "F1 and H1.2, for My at the applied load"))
@@ -152,14 +173,14 @@ class AISC(Method):
             steps += _amplifier_steps(y.amplifier, z.amplifier)
         left_side = self.interaction.left_side(axial, demand.bending(1.0))
         steps.append(Step("left_side", left_side, "", "Eq. H1-1, at the applied load"))
-        return Explanation(R, range_flags(shape, material, self.rhs_flexure), steps)
+        return Explanation(R, flags, steps)
 
     def _bending(
         self,
         part: ISection | RHS | CHS | Member,
         material: Material,
         load: Load,
-        axis: elastic.Axis,
+        axis: Axis,
     ) -> Bending:
         Mr = magnitude(load.My if axis == "y" else load.Mz)
         if not isinstance(part, Member):
@@ -170,11 +191,11 @@ class AISC(Method):
         flexure = self._flexure(part.section, material, axis, None if span is None else span.Lb)
         if span is None:
             return Bending(Mr, self.phi_b, flexure, amplifier=amplifier)
-        tension = jnp.maximum(-force, 0.0) / span.Pey
+        tension = 0.0 if span.Pey is None else jnp.maximum(-force, 0.0) / span.Pey
         return Bending(Mr, self.phi_b, flexure, span.Cb, tension, amplifier)
 
     def _flexure(
-        self, shape: ISection | RHS | CHS, material: Material, axis: elastic.Axis, Lb: Batch | None
+        self, shape: ISection | RHS | CHS, material: Material, axis: Axis, Lb: Batch | None
     ) -> Flexure:
         if isinstance(shape, CHS):
             return self.chs_flexure.strength(shape, material)
@@ -185,7 +206,7 @@ class AISC(Method):
         return self.i_flexure.minor(shape, material)
 
     def _amplifier(
-        self, member: Member, material: Material, force: Batch, axis: elastic.Axis
+        self, member: Member, material: Material, force: Batch, axis: Axis
     ) -> Amplifier | None:
         """``force`` is α·Pr in compression."""
         if self.moments == "second-order":

@@ -1,0 +1,71 @@
+"""What `AISC` assumes of a member that could turn a failure into a pass: flags and warnings."""
+
+from collections.abc import Iterator
+
+import jax
+import numpy as np
+from jax.core import Tracer
+
+from jaxsteel.core.flags import Flag, flag_where
+from jaxsteel.core.leaves import Batch, Scalar, concrete_as_numpy
+from jaxsteel.mechanics.member_buckling import can_tip
+from jaxsteel.mechanics.segments import is_evenly_braced
+from jaxsteel.methods.aisc.combined import Demand
+from jaxsteel.model.loads import Load
+from jaxsteel.model.members import LENGTH_ROUNDING, Member
+
+OMEGA = 1.67
+"""The safety factor of ASD (D2, E1 and F1)."""
+_CANTILEVER_K = 1.99
+"""A cantilever loaded at its tip has K = 2, or more on a flexible support."""
+
+
+def may_be_cantilever(member: Member) -> Batch | bool:
+    """Return whether Cb rests on braces at both ends, though a sway length suggests a free end.
+
+    Any sway length does where My vanishes at one end, as a spread axial load gives K below 2.
+    """
+    if member.cantilever or member.C1 is not None or member.Mcr is not None:
+        return False
+    Ky, Kz = member.Lcr_y / member.length, member.Lcr_z / member.length
+    sways = (Ky > 1 + LENGTH_ROUNDING) | (Kz > 1 + LENGTH_ROUNDING)
+    free = (Ky >= _CANTILEVER_K) | (Kz >= _CANTILEVER_K) | (sways & (member.psi_y == 0))
+    varies = (member.psi_y != 1) | (member.span_share_y != 0)
+    return free & varies & can_tip(member, "y")
+
+
+def looks_like_asd(phi_c: Scalar) -> Batch:
+    """Return whether a factor is 1/Ω, as written by someone who means ASD."""
+    return abs(phi_c * OMEGA - 1) < 0.005
+
+
+def assumption_flags(member: Member, demand: Demand, load: Load, lacks_alpha: Batch) -> Batch:
+    """Return the flags of the rows whose result gains from an assumption."""
+    y, z = demand.y, demand.z
+    gains = (y.Mr > 0) & (y.flexure.Mn(y.gradient) > y.flexure.Mn(1.0))
+    assumed = may_be_cantilever(member)
+    if member.C1 is None and member.Mcr is None:
+        assumed |= is_evenly_braced(member, "y")
+    unamplified = lacks_alpha & (load.N > 0) & (y.Mr + z.Mr > 0)
+    provisional = flag_where(gains & assumed, Flag.PROVISIONAL)
+    return provisional | flag_where(unamplified, Flag.BEYOND_STANDARD)
+
+
+def cautions(member: Member, load: Load, lacks_alpha: Batch) -> Iterator[str]:
+    """Yield the warnings for a call that returns no flags. A traced load may be any load."""
+    member, load = concrete_as_numpy((member, load))
+    N, My, Mz = (1.0 if isinstance(x, Tracer) else x for x in (load.N, load.My, load.Mz))
+    if _holds(may_be_cantilever(member) & (My != 0)):
+        yield (
+            "AISC takes Cb from the moment diagram, but this member's sway length suggests a "
+            "cantilever, which has Cb = 1. Give cantilever if one end is free, or else Cb as C1."
+        )
+    if _holds(lacks_alpha & (N > 0) & ((My != 0) | (Mz != 0))):
+        yield (
+            f"phi_c is 1/{OMEGA}, but that alone is not ASD, which also amplifies the moments at "
+            '1.6 times the load. Give design="ASD".'
+        )
+
+
+def _holds(condition: jax.Array | np.ndarray | bool) -> bool:
+    return not isinstance(condition, Tracer) and bool(np.any(condition))
