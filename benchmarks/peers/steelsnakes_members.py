@@ -17,7 +17,7 @@ def moments(m: Row) -> list[float]:
     Cb = flexure.calculate_Cb(1, *(abs(1 + (m.psi_y - 1) * x) for x in (0.25, 0.5, 0.75)))
     span, ry = {"Lb": m.length, "Cb": Cb, "E": E}, sqrt(m.Iz / m.A)
     if m.shape == "RHS":
-        h, b = m.h - 2 * m.r_out, m.b - 2 * m.r_out
+        h, b = m.h - 3 * m.t, m.b - 3 * m.t
         check = flexure.check_rectangular_hss_flexure
         major = check(m.fy, m.Wpl_y, m.Wel_y, b, h, m.t, m.Iy, m.A, m.h, ry=ry, J=m.It, **span)
         minor = check(m.fy, m.Wpl_z, m.Wel_z, h, b, m.t, m.Iz, m.A, m.b, ltb=False, E=E)
@@ -39,12 +39,16 @@ def moments(m: Row) -> list[float]:
 
 def axial(m: Row) -> float:
     Fe = compression.elastic_buckling_stress(m.length, sqrt(min(m.Iy, m.Iz) / m.A), E)
+    if m.shape == "ISection":
+        given = (compression.TorsionalBucklingCase.DOUBLY_SYMMETRIC, m.fy, m.A, m.It, m.length)
+        options = {"Cw": m.Iw, "Ix": m.Iy, "Iy": m.Iz, "E": E, "G": E / 2.6}
+        Fe = min(Fe, compression.check_torsional_buckling(*given, **options).Fe)
     Fn, root = compression.nominal_stress(m.fy, Fe), sqrt(E / m.fy)
     if m.shape == "CHS":
         return Fn * min(compression.round_hss_effective_area(m.d, m.t, m.A, m.fy, E), m.A)
     web, wall, outstand = compression.EffectiveWidthCase
     if m.shape == "RHS":
-        plates = [(2, side - 2 * m.r_out, m.t, 1.40, wall) for side in (m.h, m.b)]
+        plates = [(2, side - 3 * m.t, m.t, 1.40, wall) for side in (m.h, m.b)]
     else:
         plates = [(1, m.h - 2 * m.tf, m.tw, 1.49, web), (4, m.b / 2, m.tf, 0.56, outstand)]
     area = m.A

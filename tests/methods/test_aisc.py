@@ -100,7 +100,7 @@ def test_h1_with_b1_holds_at_the_failure_of_a_member(options, phi, alpha):
 def test_cb_for_a_transverse_load_with_its_height_and_braces():
     options = {"load_height": [0, 150, 0], "buckling_length_lt": [6000, 6000, 3500]}
     member = js.Member(IPE300, 6000, transverse_y="uniform", **options)
-    details = explain(js.AISC(), member, S235, js.Load(My=1.0))
+    details = js.AISC().explain(member, S235, js.Load(My=1.0))
     np.testing.assert_allclose(details.Cb[::2], [12.5 / 11, 1])
     # The critical moment by the three-factor formula, with C1 = 1.127 and C2 = 0.454.
     p, lever = properties(IPE300), 0.454 * 150
@@ -182,7 +182,7 @@ def test_equal_segments_have_the_cb_of_the_manuals_table_3_1():
     member = js.Member(
         IPE300, 24_000, transverse_y="uniform", buckling_length_lt=24_000 / np.arange(1, 6)
     )
-    details = explain(js.AISC(), member, S235, js.Load(My=1.0))
+    details = js.AISC().explain(member, S235, js.Load(My=1.0))
     np.testing.assert_allclose(details.Cb, [1.14, 1.30, 1.01, 1.06, 1.00], atol=0.006)
     assert details.flags.tolist() == [0] + 4 * [js.Flag.PROVISIONAL]
 
@@ -206,7 +206,7 @@ def test_a_given_mcr_acts_as_cb_or_as_a_longer_span(section):
 
 
 def test_a_load_on_top_of_a_cantilever_stays_below_its_elastic_moment():
-    """Trahair's approximation for a tip load (Flexural-Torsional Buckling of Structures, 1993)."""
+    """Trahair's approximation for a tip load, as recalled. At this fy, Cb = 1 would exceed it."""
     p, length = properties(IPE300), np.geomspace(1000, 12_000, 12)
     lateral, torsion = 210e3 * p.Iz, 210e3 / 2.6 * p.It
     K = np.pi / length * np.sqrt(210e3 * p.Iw / torsion)
@@ -216,7 +216,7 @@ def test_a_load_on_top_of_a_cantilever_stays_below_its_elastic_moment():
     member = js.Member(
         IPE300, length, transverse_y="point", load_height=[[0], [150]], cantilever=True
     )
-    centred, raised = explain(js.AISC(), member, S355, js.Load(My=1.0)).R
+    centred, raised = js.AISC()(member, js.Material(690), js.Load(My=1.0))
     assert (centred > Mcr).any()
     assert (raised < np.minimum(Mcr, centred)).all()
 

@@ -28,7 +28,10 @@ def check(section, feet=None, options=(), load=(1, 0, 0), Fy=50, **method):
     part = js.Member(part, feet * FT, **dict(options)) if feet else part
     steel = js.Material(Fy * KSI, E=29_000 * KSI)
     load = js.Load(load[0] * KIP, load[1] * KIP_FT, load[2] * KIP_FT)
-    return explain(js.AISC(**{"design": "LRFD", "edition": 2022} | method), part, steel, load)
+    method = js.AISC(**{"design": "LRFD", "edition": 2022} | method)
+    if "transverse_y" in options:
+        return method.explain(part, steel, load)  # Its eigenvalues are slow on padded rows.
+    return explain(method, part, steel, load)
 
 
 # The section, its length, the member's options and φPn.
@@ -47,7 +50,7 @@ GIRDER = welded(66, 14, 0.5, 2)
 # The same, and φMn about the major axis.
 BEAMS = {
     "F.1-1": ("W18X50", None, {}, 379),
-    "F.1-2A": ("W18X50", 35, {"transverse_y": "uniform", **braced_at(35 / 3)}, 302),
+    "F.1-2A, its own Cb": ("W18X50", 35 / 3, {"C1": 1.0}, 302),
     "F.1-3B": ("W18X50", 35, {"transverse_y": "uniform", **braced_at(17.5)}, 288),
     "F.1-3B, its own Cb": ("W18X50", 17.5, {"C1": 1.30}, 288),
     "F.1-3B, one segment": (
@@ -90,6 +93,14 @@ def test_the_pipe_of_e_11_differs_by_the_area_that_the_manual_lists():
 def test_beams(example):
     *case, published = BEAMS[example]
     assert check(*case, load=(0, 1, 0)).R == pytest.approx(published, rel=TOLERANCE)
+
+
+def test_f_1_2a_differs_by_the_cb_that_it_rounds_down_to_1():
+    """Between the third points, the moment at the quarter points is 35/36 of the largest."""
+    options = {"transverse_y": "uniform", **braced_at(35 / 3)}
+    details = check("W18X50", 35, options, load=(0, 1, 0))
+    assert details.Cb == pytest.approx(12.5 / (6.5 + 6 * 35 / 36))
+    assert details.R / details.Cb == pytest.approx(302, rel=TOLERANCE)
 
 
 @pytest.mark.parametrize(
