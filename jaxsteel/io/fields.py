@@ -51,6 +51,9 @@ FIELDS = {
     "span_share_z": Field("ratio"),
     "load_height": Field("length"),
     "torsion_restrained": Field("text"),
+    "C1": Field("ratio", "cb"),
+    "Mcr": Field("moment"),
+    "cantilever": Field("text"),
     "id": Field("text"),
     "source": Field("text"),
     "kind": Field("text"),
@@ -59,6 +62,8 @@ FIELDS = {
 LOADS = ("N", "My", "Mz")
 ECCENTRICITIES = ("eccentricity", "eccentricity_My", "eccentricity_Mz")
 SPANS = ("length", "buckling_length_y", "buckling_length_z", "buckling_length_lt")
+TIPPING = ("C1", "Mcr", "cantilever")
+"""A table of cross-sections keeps these as plain columns: there, C1 and Mcr mean other things."""
 LABELS = ("id", "source", "kind")
 REQUIRED_DIMENSIONS = {"I": ("h", "b", "tw", "tf"), "RHS": ("h", "b", "t"), "CHS": ("d", "t")}
 RADII = {"I": ("r",), "RHS": ("r_out", "r_in"), "CHS": ()}

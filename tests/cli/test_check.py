@@ -216,3 +216,17 @@ def test_program_uses_float64_and_keeps_compiled_code(tmp_path):
     )
     assert pl.read_csv(out)["R_elastic"][0] == pytest.approx(np.pi * 475 * 355e-6, rel=1e-12)
     assert any((tmp_path / "jaxsteel").iterdir())
+
+
+def test_aisc_warns_of_a_cantilever_until_the_options_settle_it(tmp_path):
+    """A 15 ft W18X50 in ASD carries 252 kip-ft at Cb = 1.67, and 172 at Cb = 1."""
+    path = saved(tmp_path, "N [kip],My [kip-ft],Mz [kip-ft]\n0,200,0")
+    beam = [path, "--section", "W18X50", "--material", "A992", "--length", "15ft", "--psi-y", "0"]
+    beam += ["--buckling-length-y", "30ft", "-m", "aisc:design=ASD,edition=2022"]
+    out = tmp_path / "out.csv"
+    # Eq. F2-4 gives Mcr = 538 kip-ft under uniform moment.
+    for options in ([], ["--cantilever"], ["--C1", "1"], ["--Mcr", "MCR"]):
+        text = check(*beam, *options, "-o", out)
+        assert ("Warning: AISC takes Cb from the moment diagram" in text) == (not options)
+        strength = 200 * pl.read_csv(out)["R_aisc"][0]
+        assert strength == pytest.approx(172 if options else 252, rel=0.01)

@@ -2,7 +2,8 @@
 
 import collections
 import contextlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -45,6 +46,7 @@ class Tally:
         self.over = self.unsolved = 0
         self.flags: collections.Counter[Flag] = collections.Counter()
         self.worst: list[tuple[float, int, Row]] = []
+        self.cautions: dict[str, None] = {}
 
     def add(self, utilisation: np.ndarray, flags: np.ndarray, keep: Callable[[int], Row]) -> None:
         """Count a chunk's results. A row with no result ranks as the worst."""
@@ -93,6 +95,8 @@ def check_table(
                 with np.errstate(divide="ignore"):
                     utilisation = 1 / R
                 tallies[label].add(utilisation, flags, keep)
+                flagged = ((g.section, g.load) for g in groups if flags[g.rows].any())
+                tallies[label].cautions |= method_cautions(methods[label], flagged)
                 results += _columns(label, R, utilisation, flags) if write else []
             for at in np.flatnonzero(np.isin(rows.row_numbers, wanted)):
                 chosen[int(rows.row_numbers[at])] = keep(int(at))
@@ -130,6 +134,15 @@ def _evaluate(
     return R, flags
 
 
+def method_cautions(method: Method, cases: Iterable[tuple[Any, Any]]) -> dict[str, None]:
+    """Return, once each, the warnings that a plain call gives for these sections and loads."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for section, load in cases:
+            method._warn(section, load)
+    return dict.fromkeys(str(each.message) for each in caught)
+
+
 def _keeper(rows: Rows, groups: list[Group]) -> Callable[[int], Row]:
     """Return a function that takes one row out of a chunk."""
     layout = rows.layout
@@ -158,7 +171,7 @@ def _columns(
 
 def levels(members: int, count: int) -> str:
     if members == count:
-        return "The rows are members; the loads are the largest first-order values along them."
+        return "The rows are members; the loads are the largest along them, first-order by default."
     if not members:
         return "The rows are cross-sections: with no length, member buckling is not checked."
     return f"Members: {members:,}. Cross-sections, which have no length: {count - members:,}."
@@ -177,6 +190,8 @@ def _print_tally(label: str, method: Method, tally: Tally, reader: Reader) -> No
         say(f"The greatest utilisation is {worst:.4f}, in row {row.number}; {over}.")
     counts = [f"{flag.name} in {count:,}" for flag, count in tally.flags.items()]
     say(f"Flags: {', '.join(counts) or 'none'}.")
+    for caution in tally.cautions:
+        say(f"Warning: {caution}")
     lines = []
     for utilisation, flags, row in tally.worst:
         load = row.case[2]

@@ -36,6 +36,9 @@ _PANELS = {
         "span_share_z": ("RATIO", "That load's share of Mz beside end moments, or 1."),
         "load_height": ("LENGTH", "Of the transverse load, above the shear centre."),
         "torsion_restrained": (None, "Twist is prevented."),
+        "C1": ("RATIO", "Your own factor for the diagram of My: Cb in AISC."),
+        "Mcr": ("MOMENT", "Your own critical My: kNm, or 250kip-ft."),
+        "cantilever": (None, "One end is built in and the other free."),
     },
 }
 MEMBER_FIELDS = tuple(_PANELS["Member"])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from jaxsteel.cli.check.results import levels
+from jaxsteel.cli.check.results import levels, method_cautions
 from jaxsteel.cli.console import progress, report_reading, say, table
 from jaxsteel.core.display import flag_names
 from jaxsteel.core.errors import InputError
@@ -78,6 +78,10 @@ def size_schedule(
     report_reading(notes, schedule.cautions)
     for label, frame in results.items():
         say(f"\n{label}: {describe_method(methods[label])}")
+        if any(frame["flags"]):
+            members = ((each.member, each.load) for _, each in schedule.demands if each.member)
+            for caution in method_cautions(methods[label], members):
+                say(f"Warning: {caution}")
         _print_members(schedule.members, frame, LISTED_MEMBERS if output else len(frame))
     if output:
         say(f"\nWrote {output}.")

@@ -12,7 +12,7 @@ from jaxsteel.io.cases.labels import choices
 from jaxsteel.io.cases.loads import announce
 from jaxsteel.io.cases.members import BRACED, brace, refuse_free_twist
 from jaxsteel.io.columns.rows import Rows
-from jaxsteel.io.fields import FIELDS
+from jaxsteel.io.fields import FIELDS, TIPPING
 from jaxsteel.io.options import ReadOptions
 from jaxsteel.io.reader import Reader
 from jaxsteel.io.sources import bundled_files
@@ -109,11 +109,12 @@ def _labels(rows: Rows) -> pl.DataFrame:
         if field in rows.texts:
             columns[field] = rows.texts[field]
     read = {column.position for listed in layout.columns.values() for column in listed}
+    reserved = [field for field in FIELDS if field not in TIPPING or layout.has(field)]
     for position, cells in enumerate(rows.cells.get_columns()):
         if position not in read and not cells.dtype.is_nested():
             name = names[position]
             # A column must not hide the field or the built-in label of the same name.
-            while name in (*FIELDS, *_LABELS, *columns):
+            while name in (*reserved, *_LABELS, *columns):
                 name += "_"
             columns[name] = cells
     return pl.DataFrame(columns)
@@ -125,7 +126,7 @@ def _as_array(series: pl.Series) -> np.ndarray:
         return series.cast(pl.Float64).to_numpy()
     text = stripped(series)
     numbers = text.cast(pl.Float64, strict=False)
-    is_label = series.name in FIELDS or text.str.contains(r"^0\d").any()
+    is_label = series.name in FIELDS.keys() - TIPPING or text.str.contains(r"^0\d").any()
     if not is_label and numbers.null_count() == text.null_count() < len(text):
         return numbers.to_numpy()
     return text.fill_null("").to_numpy().astype(str)

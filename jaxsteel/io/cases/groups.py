@@ -85,11 +85,12 @@ class Cases:
         member = member_numbers(described, np.fmax(sizes["h"], sizes["d"]))
         words = [choices(described, field) for field in MEMBER_CHOICES]
         restrained = words[2].are("yes") | self._brace(described, member, minor)
+        cantilever = words[3].are("yes")
         numbers = (sizes, strengths, member)
         given = [~np.isnan(values) for part in numbers for values in part.values()]
         codes = [each.codes for each in (shape, process, family, *words[:2])]
         groups = []
-        for index in _classes(*codes, restrained, *given):
+        for index in _classes(*codes, restrained, cantilever, *given):
             at = index[0]
             size, strength, lengths = (
                 {name: values[index] for name, values in part.items() if not np.isnan(values[at])}
@@ -102,6 +103,7 @@ class Cases:
                     "transverse_y": words[0].at(at) or None,
                     "transverse_z": words[1].at(at) or None,
                     "torsion_restrained": bool(restrained[at]),
+                    "cantilever": bool(cantilever[at]),
                 }
                 part = _built(rows, index, _call(Member, lengths, section=part, **options))
             steel = _built(rows, index, _call(Material, strength, family=family.at(at) or "carbon"))

@@ -10,6 +10,7 @@ from jaxsteel.io.fields import key
 from jaxsteel.model.materials import FAMILIES
 
 _TRANSVERSE = {"": "none no", "uniform": "udl", "point": ""}
+_YES_OR_NO = {"no": "false 0 00", "yes": "true 1"}
 _WORDS = {
     "shape": {"I": "h isection hsection", "RHS": "shs box", "CHS": "pipe"},
     "process": {
@@ -21,7 +22,8 @@ _WORDS = {
     "kind": {"test": "tests experiment experimental", "fe": "fea fem numerical"},
     "transverse_y": _TRANSVERSE,
     "transverse_z": _TRANSVERSE,
-    "torsion_restrained": {"no": "false 0 00", "yes": "true 1"},
+    "torsion_restrained": _YES_OR_NO,
+    "cantilever": _YES_OR_NO,
     "buckling_axis": {"": "none any", "major": "strong", "minor": "weak", "y": "yy", "z": "zz"},
 }
 """Each choice of a field and its other spellings. An empty cell is the choice ""."""

@@ -6,8 +6,9 @@ from jaxsteel.io.cases.labels import choices
 from jaxsteel.io.columns.rows import Rows
 from jaxsteel.io.fields import SPANS
 
-MEMBER_NUMBERS = (*SPANS, "psi_y", "psi_z", "span_share_y", "span_share_z", "load_height")
-MEMBER_CHOICES = ("transverse_y", "transverse_z", "torsion_restrained")
+_DIAGRAM_NUMBERS = ("psi_y", "psi_z", "span_share_y", "span_share_z", "load_height")
+MEMBER_NUMBERS = (*SPANS, *_DIAGRAM_NUMBERS, "C1", "Mcr")
+MEMBER_CHOICES = ("transverse_y", "transverse_z", "torsion_restrained", "cantilever")
 
 BRACED = 0.01
 """The buckling length about a braced axis, as a fraction of the length."""
@@ -29,7 +30,9 @@ def member_numbers(rows: Rows, depth: np.ndarray) -> dict[str, np.ndarray]:
                 f' State its unit, as in "{field} [m]" in a header or "5m" in an option'
             )
             rows.refuse(short, field, message)
-    _refuse_idle_numbers(rows, is_member)
+    free = choices(rows, "cantilever").are("yes")
+    rows.refuse(free & ~is_member, "cantilever", "a cantilever needs the member's length too")
+    _refuse_idle_numbers(rows, is_member, free)
     for field, default in (("psi_y", 1.0), ("psi_z", 1.0), ("load_height", 0.0)):
         numbers[field] = np.where(np.isnan(numbers[field]), default, numbers[field])
     return {name: np.where(is_member, each, np.nan) for name, each in numbers.items()}
@@ -44,14 +47,14 @@ def idle_psi(axis: str) -> str:
     )
 
 
-def _refuse_idle_numbers(rows: Rows, is_member: np.ndarray) -> None:
+def _refuse_idle_numbers(rows: Rows, is_member: np.ndarray, cantilever: np.ndarray) -> None:
     """Refuse what describes a moment diagram, but would leave it as it is."""
     loaded = {axis: ~choices(rows, f"transverse_{axis}").are("") for axis in "yz"}
     for axis in "yz":
         field = f"psi_{axis}"
         given = ~np.isnan(rows.number(field))
         alone = loaded[axis] & np.isnan(rows.number(f"span_share_{axis}"))
-        rows.refuse(is_member & given & alone, field, idle_psi(axis))
+        rows.refuse(is_member & ~cantilever & given & alone, field, idle_psi(axis))
     message = (
         "load_height is the height of a transverse load, and there is none. Give transverse_y as"
         " uniform or point, or leave the height empty or 0 in the rows that have no such load"

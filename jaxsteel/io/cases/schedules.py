@@ -19,7 +19,7 @@ from jaxsteel.io.reader import Reader
 from jaxsteel.io.sources import within
 from jaxsteel.io.tables.cells import no_text, stripped
 from jaxsteel.model.members import Member
-from jaxsteel.studies.sizing.demands import Demand, stand_in, take
+from jaxsteel.studies.sizing.demands import MCR_OF_ONE_SECTION, Demand, stand_in, take
 
 _SECTION_FIELDS = ("section", "shape", "process", *DIMENSIONS)
 _MEMBER_HEADERS = [
@@ -60,6 +60,7 @@ class _OpenCases(Cases):
         names, graded = labels(rows, "material"), np.isnan(rows.number("fy"))
         message = "a grade's strengths follow each section's thickness; give fy as well as fu"
         rows.refuse(graded & ~np.isnan(rows.number("fu")), "fu", message)
+        rows.refuse(~np.isnan(rows.number("Mcr")), "Mcr", MCR_OF_ONE_SECTION)
         for index, part, material, load in self.groups(rows):
             codes = (names.codes * graded)[index]
             member = part if isinstance(part, Member) else None

@@ -11,6 +11,7 @@ from jaxsteel.io.fields import (
     FIELDS,
     LOADS,
     REQUIRED_DIMENSIONS,
+    TIPPING,
     Header,
     fields_named,
     is_shear_or_torsion,
@@ -151,7 +152,8 @@ def _found(
             found.setdefault(field, []).append(position)
     given = {*found, *defaults, *(field for field in columns if columns[field])}
     has_shape = any(given.issuperset(needed) for needed in REQUIRED_DIMENSIONS.values())
-    return {field: at for field, at in found.items() if has_shape or field not in DIMENSIONS}
+    unmeant = (() if has_shape else DIMENSIONS) + (() if "length" in given else TIPPING)
+    return {field: at for field, at in found.items() if field not in unmeant}
 
 
 def _only(field: str, places: list[int], headers: Sequence[Header], options: ReadOptions) -> int:

@@ -220,7 +220,7 @@ def _check_member(given: Table, variables: Table, member: Member) -> None:
         if unit := rival(field, stated):
             raise bare_value_error(place, each, f"the member also has {unit.label}")
     keys = {*given, *variables}
-    for axis in "yz":
+    for axis in "" if member.cantilever else "yz":
         if {f"psi_{axis}", f"transverse_{axis}"} <= keys and f"span_share_{axis}" not in keys:
             raise InputError(idle_psi(axis))
 

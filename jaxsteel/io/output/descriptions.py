@@ -63,6 +63,7 @@ def describe_part(part: Any, material: Material) -> list[str]:
     if isinstance(part, Member):
         words = [f"{axis} by a {kind} load" for axis, kind in _transverse(part) if kind]
         words.append("twist restrained" if part.torsion_restrained else "free to twist")
+        words += [] if part.Mcr is None else [f"Mcr = {float(part.Mcr) / 1e6:g} kNm"]
         words += ["a cantilever"] * part.cantilever
         lines.append(f"Member (mm): {_numbers(part)}, {', '.join(words)}")
     return lines
@@ -76,7 +77,9 @@ def _numbers(module: Any) -> str:
     return ", ".join(
         f"{name} = {float(value):g}"
         for name, value, *_ in walk_coefficients(module)
-        if "." not in name and (value != 0 or not name.startswith(("span", "load")))
+        if "." not in name
+        and name != "Mcr"
+        and (value != 0 or not name.startswith(("span", "load")))
     )
 
 

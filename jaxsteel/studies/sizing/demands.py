@@ -21,6 +21,7 @@ from jaxsteel.studies.coefficients import AnyMethod
 
 Limits = Callable[[Any], Any]
 """A function of a section that gives a ratio, or a list of ratios, none of which may exceed 1."""
+MCR_OF_ONE_SECTION = "Mcr holds for one section, which is what is being chosen; give C1 instead"
 
 
 def stand_in() -> ISection:
@@ -70,6 +71,8 @@ class Demand(NamedTuple):
 
 def demand_of(member: Member | None, material: Material | str, load: Any) -> Demand:
     """Return the demand for a material that may be a grade's name."""
+    if member is not None and member.Mcr is not None:
+        raise InputError(MCR_OF_ONE_SECTION)
     if isinstance(material, str):
         return Demand(member, grades.material(material), load, material)
     if not isinstance(material, Material):

@@ -119,3 +119,9 @@ def test_faults_are_named(tmp_path, old, new, message):
     assert old in VERSION_1
     with pytest.raises(js.InputError, match=f"p.toml: .*{message}"):
         read(tmp_path, VERSION_1.replace(old, new, 1))
+
+
+def test_a_member_takes_c1_mcr_and_cantilever(tmp_path):
+    options = 'C1 = 1.3\nMcr = "250 kNm"\ncantilever = true'
+    member = read(tmp_path, VERSION_1.replace("torsion_restrained = true", options)).section
+    assert (member.C1, member.Mcr, member.cantilever) == (1.3, 250e6, True)
