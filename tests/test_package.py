@@ -11,7 +11,7 @@ import pytest
 import jaxsteel as js
 
 ROOT = Path(__file__).parent.parent
-LAYERS = ["core", "model", "mechanics", "methods", "studies", "io", "plots", "cli"]
+LAYERS = ["execution", "core", "model", "mechanics", "methods", "studies", "io", "plots", "cli"]
 STAGES = [
     *("sources", "units", "fields", "options", "tables", "programs", "columns", "reader", "cases"),
     *("recipes", "output", "formats"),

@@ -13,7 +13,7 @@ import jax
 import numpy as np
 
 import jaxsteel as js
-from jaxsteel.core.chunks import by_chunks
+from jaxsteel.execution.rows import map_chunks
 from jaxsteel.model.grades import governing_thickness
 
 jax.config.update("jax_enable_x64", True)
@@ -88,11 +88,11 @@ def areas(problem: Problem, points: np.ndarray) -> np.ndarray:
         steel = js.material("S355", governing_thickness(section))
         return problem.method(part, steel, load) >= 1
 
-    found = by_chunks(area, points, len(points), 2**13)
+    found = map_chunks(area, points, 2**13)
     for forces in np.transpose(jax.tree.leaves(problem.load)):
         if len(alive := np.flatnonzero(np.isfinite(found))):
             work = functools.partial(carries, js.Load(*forces))
-            held = by_chunks(work, points[alive], len(alive), 2**13)
+            held = map_chunks(work, points[alive], 2**13)
             found[alive[~held]] = np.inf
     return found
 

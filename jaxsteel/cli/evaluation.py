@@ -7,16 +7,13 @@ from typing import Any
 import jax
 import numpy as np
 
-from jaxsteel.core.batches import map_batch
-from jaxsteel.core.chunks import places
 from jaxsteel.core.method import Method, check_arguments
+from jaxsteel.execution.calls import call_batch
+from jaxsteel.execution.plan import FORMULA_BYTES, plan
+from jaxsteel.execution.rows import slices
 from jaxsteel.studies.database import Group
 from jaxsteel.studies.surfaces import Surface, with_ingredients
 
-FEWEST = 256
-"""Fewer rows are padded to this many, so that all small tables share their compiled code."""
-
-LARGEST = 4096
 STRIDE = 16
 """The chunks between two reports of progress."""
 
@@ -42,20 +39,21 @@ class Evaluator:
         check_arguments(self.method, group.section, group.material, group.load)
         count, prepared = len(group.rows), self._surface_for(group)
         rule, inputs = (self.method, group[1:]) if prepared is None else (prepared, group[3:])
-        largest = self.method._chunk or LARGEST
+        row_bytes = self.method._row_bytes
+        size = plan().table_chunk(count, row_bytes)
         R, flags = np.empty(count), np.empty(count, np.int32)
-        for place in places(count, STRIDE * largest):
+        for place in slices(count, STRIDE * size):
             rows = place.stop - place.start
-            size = max(rows, min(FEWEST, largest) if count == rows else largest)
-            batch = jax.tree.map(functools.partial(_padded, start=place.start, size=size), inputs)
-            found = map_batch(_outcome, (size,), rule, batch, largest)
-            R[place], flags[place] = (np.asarray(x)[:rows] for x in found)
+            batch = jax.tree.map(functools.partial(_at, place), inputs)
+            found = call_batch(_outcome, (rows,), rule, batch, row_bytes, size)
+            R[place], flags[place] = found
             advance(rows)
         return R, flags
 
     def _surface_for(self, group: Group) -> Surface | None:
         leaves, structure = jax.tree.flatten((group.section, group.material))
-        if self.method._chunk or any((x != np.ravel(x)[0]).any() for x in leaves):
+        is_analysis = self.method._row_bytes > FORMULA_BYTES
+        if is_analysis or any((x != np.ravel(x)[0]).any() for x in leaves):
             return None
         values = [np.asarray(np.ravel(x)[0]) for x in leaves]
         identity = (structure, list(map(float, values)))
@@ -68,11 +66,11 @@ class Evaluator:
         return self._surface[1]
 
 
-def _padded(values: Any, start: int, size: int) -> np.ndarray:
-    """Return ``size`` entries from ``start`` on, repeating the last. One value serves all rows."""
-    return np.ravel(values).take(np.arange(start, start + size), mode="clip")
+def _at(place: slice, values: Any) -> np.ndarray:
+    """Return the entries of these rows. One value serves all rows."""
+    return np.ravel(values).take(np.arange(place.start, place.stop), mode="clip")
 
 
 def one_row(group: Group, at: int) -> tuple[Any, Any, Any]:
     """Return the section, the material and the load at a place in a group, as scalars."""
-    return jax.tree.map(lambda x: np.asarray(_padded(x, at, 1)[0]), group[1:])
+    return jax.tree.map(lambda x: np.asarray(_at(slice(at, at + 1), x)[0]), group[1:])

@@ -2,19 +2,16 @@
 
 import abc
 import functools
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import ArrayLike
 
-from jaxsteel.core.batches import map_batch
-from jaxsteel.core.blocks import in_blocks
-from jaxsteel.core.display import as_html, as_text, flag_names, is_concrete, step_line
 from jaxsteel.core.errors import InputError, NotCoveredError
+from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.flags import Flag, flag_where
 from jaxsteel.core.leaves import (
     Batch,
@@ -26,92 +23,20 @@ from jaxsteel.core.leaves import (
     within,
 )
 from jaxsteel.core.numerics import nan_unless
-from jaxsteel.core.slopes import with_row_slopes
+from jaxsteel.execution.calls import call_batch, is_tracing
+from jaxsteel.execution.gradients import with_row_slopes
+from jaxsteel.execution.plan import FORMULA_BYTES
+from jaxsteel.execution.rows import in_blocks
 
 Given = Mapping[str, Any]
 """The values of a method's ingredients, by name."""
 
 
-class Step(eqx.Module):
-    """One line of a calculation.
-
-    ``unit`` is "", "N", "Nmm", "mm", "mm2", "mm3", "MPa" and so on, and ``source`` the equation.
-    ``axes`` counts trailing axes that are not rows, such as the points of a path.
-    """
-
-    name: str = eqx.field(static=True)
-    value: ArrayLike
-    unit: str = eqx.field(static=True, default="")
-    source: str = eqx.field(static=True, default="")
-    axes: int = eqx.field(static=True, default=0)
-
-
-class Explanation(eqx.Module):
-    """R with its flags and the steps that led to it. Each step is also an attribute.
-
-    A zero load has no direction and an invalid row no meaning, so their steps are NaN, or 0 for
-    a step that is a whole number.
-
-    >>> details = CSM().explain(section, steel, load)
-    >>> details.R, details.slenderness, [step.name for step in details.steps]
-    """
-
-    R: Batch
-    flags: Batch
-    steps: tuple[Step, ...]
-
-    def __init__(self, R: ArrayLike, flags: ArrayLike = 0, steps: Iterable[Step] = ()) -> None:
-        self.R = jnp.asarray(R)
-        self.flags = jnp.asarray(flags, jnp.int32)
-        self.steps = tuple(steps)
-
-    @property
-    def utilisation(self) -> Batch:
-        """1/R."""
-        return 1 / self.R
-
-    def has(self, flag: Flag) -> Batch:
-        """Return whether each row carries the flag, or any of several joined by ``|``."""
-        return (self.flags & int(flag)) != 0
-
-    def __getattr__(self, name: str) -> Batch:
-        steps = vars(self).get("steps", ())
-        for step in steps:
-            if step.name == name:
-                return step.value
-        known = ", ".join(step.name for step in steps)
-        raise AttributeError(f"this explanation has no step {name!r}; it has {known}")
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *(step.name for step in self.steps)]
-
-    def _lines(self) -> list[list[str]]:
-        """The calculation. A zero load or an invalid row has no steps to show."""
-        has_steps = np.any(np.isfinite(self.R) | self.has(Flag.NOT_CONVERGED))
-        steps = [step for step in self.steps if has_steps and not step.axes]
-        return [
-            *(step_line(step.name, step.value, step.unit, step.source) for step in steps),
-            step_line("R", self.R, "", "the factor on the load at failure"),
-            step_line("utilisation", self.utilisation, "", "1/R"),
-        ]
-
-    def _flags_line(self) -> list[str]:
-        names = flag_names(np.bitwise_or.reduce(np.asarray(self.flags), None))
-        return ["flags", "", "", names + " in some rows" * bool(self.R.ndim) if names else "none"]
-
-    def __repr__(self) -> str:
-        if not is_concrete(self):
-            return super().__repr__()
-        return as_text([*self._lines(), self._flags_line()])
-
-    def _repr_html_(self) -> str | None:
-        return as_html([*self._lines(), self._flags_line()]) if is_concrete(self) else None
-
-
 class Ingredient(eqx.Module):
     """A costly input of a method that none of its coefficients changes.
 
-    A fit computes it once, and a surface replaces it with what `prepare` returns.
+    A fit computes it once, and a surface replaces it with what `prepare` returns. A subclass
+    writes ``__call__``, and a method names it in `Method.ingredients`.
     """
 
     @abc.abstractmethod
@@ -124,30 +49,43 @@ class Ingredient(eqx.Module):
 
 
 class Method(eqx.Module):
-    """A rule for the factor R by which a load can grow before failure."""
+    """A rule for the factor R by which a load can grow before failure.
 
-    _tabulated: ClassVar[bool] = False
+    A subclass declares its numbers with `coefficient` and writes `evaluate`. The base class
+    compiles the call, shares long batches among cores and devices, and settles zero loads and
+    invalid rows. R must halve when the load doubles, and each row's R depend on that row alone.
+
+    >>> class Reduced(Method):
+    ...     share: float = coefficient(0.9, lower=0, upper=1)
+    ...     def ingredients(self, section, material):
+    ...         return {"plastic": PlasticGauge()}
+    ...     def evaluate(self, section, material, load, given):
+    ...         return Explanation(self.share / given["plastic"])
+    """
+
+    tabulated: ClassVar[bool] = False
     """Whether a surface also tabulates R where it is smooth. The moments' signs must not matter."""
-    _chunk: ClassVar[int | None] = None
-    """The rows to take at a time, for a method that runs a nonlinear analysis of each."""
+    _is_compiled: ClassVar[bool] = True
 
     def __call__(self, section: Any, material: Any, load: Any) -> Batch:
         """Return R, with the shape to which the section, the material and the load broadcast."""
         check_arguments(self, section, material, load)
         self._warn(section, load)
-        return _on_rows(_analyses if self._chunk else _multipliers, self, section, material, load)
+        function = _analyses if self._row_bytes > FORMULA_BYTES else _multipliers
+        return _on_rows(function, self, section, material, load)
 
     def explain(self, section: Any, material: Any, load: Any) -> Explanation:
         """Return R with its flags and every step of the calculation."""
         check_arguments(self, section, material, load)
         return _on_rows(_explanations, self, section, material, load)
 
-    @abc.abstractmethod
     def check_covers(self, section: Any, material: Any) -> None:
-        """Raise `NotCoveredError` for a shape, process or family that the method lacks."""
+        """Raise `NotCoveredError` for a shape, process or family that the method lacks.
 
-    def _warn(self, section: Any, load: Any) -> None:
-        """Warn of a danger that `explain` would flag, in a call that returns R alone."""
+        By default that is any `Member`, whose buckling a rule for sections would miss.
+        """
+        if hasattr(section, "section"):
+            raise not_covered(self, "members", "its section, or a method that checks buckling")
 
     def ingredients(self, section: Any, material: Any) -> Mapping[str, Ingredient]:
         """Name the ingredients whose values `evaluate` is given."""
@@ -155,7 +93,31 @@ class Method(eqx.Module):
 
     @abc.abstractmethod
     def evaluate(self, section: Any, material: Any, load: Any, given: Given) -> Explanation:
-        """Apply the formulas. No load is zero. Invalid rows may be present, but are discarded."""
+        """Apply the formulas to arrays that broadcast. ``given`` holds the ingredients' values.
+
+        No load is zero. Invalid rows may be present, but are discarded.
+        """
+
+    @property
+    def _name(self) -> str:
+        return type(self).__name__
+
+    @property
+    def _row_bytes(self) -> int:
+        """The working memory of one row, from which the plan takes every size."""
+        return FORMULA_BYTES
+
+    @property
+    def _has_flags(self) -> bool:
+        return True
+
+    def _warn(self, section: Any, load: Any) -> None:
+        """Warn of a danger that `explain` would flag, in a call that returns R alone."""
+
+    def _multiplier(
+        self, section: Any, material: Any, load: Any, known: Given | None = None
+    ) -> Any:
+        return explanation(self, section, material, load, known).R
 
     def __check_init__(self) -> None:
         for c in walk_coefficients(self):
@@ -164,7 +126,7 @@ class Method(eqx.Module):
 
 def not_covered(method: Method, what: str, instead: str) -> NotCoveredError:
     """Return the error for a case that the method lacks, naming the methods that have it."""
-    return NotCoveredError(f"{type(method).__name__} does not cover {what}; use {instead}")
+    return NotCoveredError(f"{method._name} does not cover {what}; use {instead}")
 
 
 def check_arguments(method: Method, section: Any, material: Any, load: Any) -> None:
@@ -180,7 +142,7 @@ def check_arguments(method: Method, section: Any, material: Any, load: Any) -> N
         if not isinstance(value, Checked) or not any(
             m in fields or hasattr(kind, m) for m in marks
         ):
-            name = type(method).__name__
+            name = method._name
             raise InputError(f"{name}(section, material, load) needs {wanted}, not {value!r:.60}")
     method.check_covers(section, material)
 
@@ -206,8 +168,13 @@ def ingredient_values(
 
 
 def evaluate(method: Method, section: Any, material: Any, load: Any, given: Given) -> Explanation:
-    """Apply the formulas to the ingredients' values, and settle zero loads and invalid rows."""
+    """Apply the formulas to the ingredients' values."""
     raw = method.evaluate(section, material, directed(load), given)
+    return settle(raw, section, material, load)
+
+
+def settle(raw: Explanation, section: Any, material: Any, load: Any) -> Explanation:
+    """Give a zero load inf and an invalid row NaN, and flag each NaN."""
     zero, valid = _is_zero(load), section.is_valid & material.is_valid & load.is_valid
     R = nan_unless(valid, jnp.where(zero, 1.0, raw.R))
     flags = raw.flags | flag_where(jnp.isnan(R) & ~raw.has(Flag.INVALID_INPUT), Flag.NOT_CONVERGED)
@@ -224,23 +191,46 @@ def _blank_unless(meaningful: Batch, step: Step) -> Step:
     return Step(step.name, value, step.unit, step.source, step.axes)
 
 
-def _explain(method: Method, section: Any, material: Any, load: Any) -> Explanation:
-    given = ingredient_values(method, section, material, load)
+def explanation(
+    method: Method, section: Any, material: Any, load: Any, known: Given | None = None
+) -> Explanation:
+    """Compute the ingredients that are not known, and apply the formulas, in the caller's trace."""
+    given = ingredient_values(method, section, material, load, known)
     return evaluate(method, section, material, load, given)
 
 
-def _multiplier(method: Method, *inputs: Any) -> Batch:
-    return _explain(method, *inputs).R
+def multiplier(method: Method, *inputs: Any) -> Batch:
+    """Return R alone of `explanation`."""
+    return method._multiplier(*inputs)
 
 
-_explanations = in_blocks(_explain)
-_multipliers = with_row_slopes(_multiplier)
-_analyses = in_blocks(_multiplier)
+@jax.jit
+def outcome(method: Method, *inputs: Any) -> tuple[Batch, Batch]:
+    """Return R and the flags of an adapted method, without the work for its steps."""
+    details = method.explain(*inputs)
+    return details.R, details.flags
+
+
+_explanations = in_blocks(explanation)
+_multipliers = with_row_slopes(multiplier)
+_analyses = in_blocks(multiplier)
 """A solver of single rows takes its own derivatives."""
+
+
+def is_own(part: Any) -> bool:
+    """Return whether a method, or a part of one, holds no code but the package's."""
+    if not callable(part) and not isinstance(part, eqx.Module):
+        return True
+    return type(part).__module__.startswith("jaxsteel.") and all(map(is_own, vars(part).values()))
 
 
 def _on_rows(function: Callable[..., Any], method: Method, *inputs: Any) -> Any:
     section, material, load = inputs
     shapes = {"section": section.shape, "material": material.shape, "load": load.shape}
-    shape = broadcast_shape(type(method).__name__, shapes)
-    return map_batch(function, shape, method, inputs, method._chunk)
+    shape = broadcast_shape(method._name, shapes)
+    if not is_own(method):
+        from jaxsteel.core.adapter import subclass_adapter  # It is itself a method.
+
+        moving = is_tracing(jax.tree.leaves((method, inputs)))
+        method = subclass_adapter(method, [(section, material, load)], moving=moving)
+    return call_batch(function, shape, method, inputs, method._row_bytes)

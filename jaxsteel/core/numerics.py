@@ -90,12 +90,3 @@ def choose(condition: ArrayLike, chosen: Any, other: Any) -> Any:
 def nan_unless(condition: ArrayLike, x: ArrayLike) -> Array:
     """Return x where the condition holds. Elsewhere the value and its gradient are both NaN."""
     return jax.lax.stop_gradient(jnp.where(condition, 1.0, jnp.nan)) * x
-
-
-def stored(x: Array) -> Array:
-    """Return x, and make XLA compute it once rather than once for each array that depends on it.
-
-    On the CPU, XLA repeats any chain of cheap operations but never a division, so this divides by
-    a 1 that the compiler cannot foresee.
-    """
-    return x / jnp.where(jax.lax.stop_gradient(x) == jnp.inf, 2.0, 1.0)

@@ -9,11 +9,12 @@ import jax
 import numpy as np
 
 import jaxsteel
+from jaxsteel.core.adapter import AnyMethod, name_of
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.leaves import check_choice, leaf
 from jaxsteel.model import laws
 from jaxsteel.model.materials import Material
-from jaxsteel.studies.coefficients import AnyMethod, coefficients, name_of
+from jaxsteel.studies.coefficients import coefficients
 
 METHODS = (
     *("AISC", "CSM", "EC3", "OIC"),

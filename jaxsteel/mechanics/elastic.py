@@ -1,7 +1,8 @@
 """First yield of the gross section."""
 
+from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.leaves import Batch
-from jaxsteel.core.method import Explanation, Given, Method, Step, not_covered
+from jaxsteel.core.method import Given, Method, not_covered
 from jaxsteel.core.numerics import hypot, largest, magnitude
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material

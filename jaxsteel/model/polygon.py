@@ -1,7 +1,7 @@
 """A section of any shape with straight edges."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import equinox as eqx
 import jax
@@ -56,6 +56,8 @@ class Polygon(Section):
     outline: Batch
     holes: tuple[Batch, ...]
     process: str = eqx.field(static=True)
+    _own_axes: ClassVar[int] = 2
+    """The trailing axes of each leaf that are not rows."""
 
     def __init__(
         self, outline: Numbers, holes: Sequence[Numbers] = (), *, process: str = "hot-rolled"

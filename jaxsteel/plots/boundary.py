@@ -4,17 +4,18 @@ import functools
 from typing import Any, NamedTuple
 
 import contourpy
-import jax
 import numpy as np
 
+from jaxsteel.core.adapter import as_method
 from jaxsteel.core.flags import Flag
-from jaxsteel.core.method import Method
+from jaxsteel.core.method import outcome
+from jaxsteel.execution.plan import plan
+from jaxsteel.execution.rows import map_chunks
 from jaxsteel.model.loads import Load
 
 UNITS = np.array([1e3, 1e6, 1e6])
 AXES = ("N [kN]", "My [kNm]", "Mz [kNm]")
 
-_BATCH = 512
 _RAYS = 1024
 _RINGS, _MERIDIANS = 49, 72
 _SPOKES, _RADII, _HALVINGS = 144, 20, 10
@@ -29,12 +30,6 @@ class Trace(NamedTuple):
     flags: np.ndarray
 
 
-@jax.jit
-def _explained(method: Method, section: Any, material: Any, load: Load) -> tuple[Any, Any]:
-    details = method.explain(section, material, load)
-    return details.R, details.flags
-
-
 def _circle(count: int) -> np.ndarray:
     """Return a closed ring of unit vectors, with exact zeros on the axes."""
     angles = np.linspace(0, 2 * np.pi, count + 1)
@@ -45,23 +40,23 @@ class Boundary:
     """Evaluates a method itself, with no table, in batches of one size so that it compiles once."""
 
     def __init__(self, method: Any, section: Any, material: Any) -> None:
-        self._method, self._case = method, (section, material)
+        self._method, self._case = (
+            as_method(method, [(section, material, Load())]),
+            (section, material),
+        )
         self.seen = Flag(0)
         """The flags of every point that was traced."""
 
     def multipliers(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return R and the flags for points of any shape."""
         rows = points.reshape(-1, 3) * UNITS
-        R, flags = np.empty(len(rows)), np.zeros(len(rows), np.int32)
-        for start in range(0, len(rows), _BATCH):
-            load = Load(*rows.take(np.arange(start, start + _BATCH), 0, mode="clip").T)
-            if isinstance(self._method, Method):
-                found = _explained(self._method, *self._case, load)
-            else:
-                found = self._method(*self._case, load), np.zeros(_BATCH, np.int32)
-            for whole, part in zip((R, flags), found, strict=True):
-                whole[start : start + _BATCH] = np.asarray(part)[: len(rows) - start]
+        size = plan().search_chunk(_RINGS * _MERIDIANS)
+        R, flags = map_chunks(self._outcome, rows, size) if len(rows) else (np.zeros(0),) * 2
         return R.reshape(points.shape[:-1]), flags.reshape(points.shape[:-1])
+
+    def _outcome(self, rows: np.ndarray) -> tuple[Any, Any]:
+        work = outcome if self._method._is_compiled else outcome.__wrapped__
+        return work(self._method, *self._case, Load(*rows.T))
 
     @functools.cached_property
     def _intercepts(self) -> tuple[np.ndarray, np.ndarray]:

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from jaxsteel.core.adapter import as_method, name_of
 from jaxsteel.core.display import flag_names
 from jaxsteel.core.errors import InputError
-from jaxsteel.core.method import Method, check_arguments
+from jaxsteel.core.method import check_arguments
 from jaxsteel.io.output.descriptions import changed_coefficients, describe_part, partial_factors
 from jaxsteel.model.loads import Load
 from jaxsteel.model.members import Member
 from jaxsteel.plots.boundary import UNITS, Boundary
-from jaxsteel.studies.coefficients import name_of
 
 MOST_LOADS = 2000
 """Of more loads than this, those with the greatest utilisation are drawn."""
@@ -31,8 +31,6 @@ def _labelled(methods: Any) -> dict[str, Any]:
 
 def _remarks(method: Any) -> list[str]:
     """Return the partial factors that are not 1, and say if other coefficients are changed."""
-    if not isinstance(method, Method):
-        return []
     factors = [text for text in partial_factors(method) if not text.endswith("=1")]
     return factors + ["changed coefficients"] * bool(changed_coefficients(method))
 
@@ -56,8 +54,7 @@ class Scene:
         if not isinstance(loads, Load | None):
             raise InputError(f"loads must be a Load, not {loads!r:.60}")
         for method in methods.values():
-            if isinstance(method, Method):
-                check_arguments(method, section, material, Load())
+            check_arguments(as_method(method), section, material, Load())
         if section.shape or material.shape:
             raise InputError("a picture needs one section and one material, not a batch")
         self.title = describe_part(section, material)

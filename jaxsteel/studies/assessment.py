@@ -11,12 +11,13 @@ from typing import Any
 import jax
 import numpy as np
 
+from jaxsteel.core.adapter import AnyMethod
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.flags import Flag
 from jaxsteel.core.leaves import check_choice, walk_coefficients
+from jaxsteel.execution.settings import in_float64
 from jaxsteel.model.members import section_of
 from jaxsteel.studies.assumptions import annex_d_cautions
-from jaxsteel.studies.coefficients import AnyMethod
 from jaxsteel.studies.database import Database, numeric_fields
 from jaxsteel.studies.partial_factors import AnnexD, Basis, PartialFactor, from_sums, terms
 from jaxsteel.studies.predictions import Predictions, Prepared, elasticities, predict, prepare
@@ -175,7 +176,7 @@ def annex_d_steps(assessment: Assessment) -> dict[Any, PartialFactor]:
     rows = terms(ratios, np.log(ratios), Basis(*(values[covered] for values in assessment._basis)))
     sums = np.array([np.bincount(index[covered], term, len(labels)) for term in rows])
     overstrength, least_squares = float(annex_d.overstrength), annex_d.b != "mean"
-    with jax.enable_x64(True):
+    with in_float64():
         found = [from_sums(column, overstrength, least_squares) for column in sums.T]
     steps = (PartialFactor(int(each.n), *map(float, each[1:])) for each in found)
     return dict(zip(labels, steps, strict=True))
@@ -196,7 +197,7 @@ def assess(method: AnyMethod, database: Database, *, annex_d: AnnexD | None = No
     >>> result = assess(CSM(), database("hollow-tests"))
     >>> result.count, result.mean, result.cov, result.unsafe(0.03), result.gamma_M
     """
-    with jax.enable_x64(True):
+    with in_float64():
         return assess_prepared(method, prepare(method, database), annex_d or AnnexD())
 
 

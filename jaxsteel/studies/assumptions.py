@@ -9,11 +9,13 @@ import jax
 import numpy as np
 from jax.core import Tracer
 
+from jaxsteel.core.adapter import AnyMethod
 from jaxsteel.core.method import Method
+from jaxsteel.execution.settings import in_float64
 from jaxsteel.methods.codes import flat_widths
 from jaxsteel.model.members import Member, section_of
 from jaxsteel.model.sections import CHS, RHS, ISection
-from jaxsteel.studies.coefficients import AnyMethod, coefficients, is_partial_factor
+from jaxsteel.studies.coefficients import factors_of
 from jaxsteel.studies.database import Database, Group
 from jaxsteel.studies.partial_factors import AnnexD, left_at_default
 
@@ -33,10 +35,10 @@ def _own_factors(method: AnyMethod, values: Mapping[str, Any] | None = None) -> 
     parts = jax.tree.leaves(method, is_leaf=lambda x: isinstance(x, Method))
     found = {}
     for part in (each for each in parts if isinstance(each, Method)):
-        for name, own in coefficients(part).items():
+        for name, own in factors_of(part).items():
             value = (values or {}).get(name, own)
             is_known = eqx.is_array_like(value) and not isinstance(value, Tracer)
-            if is_partial_factor(name) and is_known and np.any(np.asarray(value) != 1):
+            if is_known and np.any(np.asarray(value) != 1):
                 found[name] = f"{name} = {np.max(np.asarray(value)):.4g}"
     return ", ".join(found.values())
 
@@ -64,7 +66,7 @@ def annex_d_cautions(
             f"has the defaults of hot-rolled carbon steel. Give {', '.join(defaults)}."
         )
     if annex_d.V_inputs is None and annex_d.overstrength > 1:
-        with jax.enable_x64(True):
+        with in_float64():
             slender = sum(np.count_nonzero(_is_slender(g) & covered[g.rows]) for g in groups)
         if slender:
             cautions.append(

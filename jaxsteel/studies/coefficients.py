@@ -1,11 +1,9 @@
 """Reading and setting a method's coefficients by dotted name."""
 
 import difflib
-import functools
-import inspect
 import itertools
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import equinox as eqx
@@ -14,6 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax.core import Tracer
 
+from jaxsteel.core.adapter import AnyMethod, name_of, numbers_of, with_numbers
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.leaves import (
     Coefficient,
@@ -23,9 +22,7 @@ from jaxsteel.core.leaves import (
     walk_coefficients,
     within,
 )
-
-AnyMethod = Callable[..., Any]
-"""A built-in method, or a user's module or function of (section, material, load) that gives R."""
+from jaxsteel.core.method import Method
 
 
 def coefficients(method: AnyMethod) -> dict[str, Any]:
@@ -55,21 +52,17 @@ def replace(method: AnyMethod, values: Mapping[str, Any]) -> Any:
         c = listing[name]
         enforce(name_of(method), within(name, concrete_as_numpy(value), c.lower, c.upper))
         changed[name] = _like(c.value, value)
-    if not isinstance(method, eqx.Module):
-        return functools.partial(method, **changed)
-    return jax.tree.map_with_path(lambda path, x: changed.get(_dotted(path), x), method)
-
-
-def name_of(method: AnyMethod) -> str:
-    """Return the name of a method's class, or of a function."""
-    if isinstance(method, functools.partial):
-        return name_of(method.func)
-    return getattr(method, "__name__", type(method).__name__)
+    return with_numbers(method, changed)
 
 
 def is_partial_factor(name: str) -> bool:
     """Return whether a built-in method's coefficient is a partial or a resistance factor."""
     return name.startswith(("gamma", "phi")) and "." not in name
+
+
+def factors_of(method: AnyMethod) -> dict[str, Any]:
+    """Return the partial factors: the coefficients that are so named, and declared not fitted."""
+    return {c.name: c.value for c in _listing(method) if is_partial_factor(c.name) and not c.fitted}
 
 
 def entries(method: AnyMethod) -> list[Coefficient]:
@@ -105,20 +98,18 @@ class Packed(eqx.Module):
     """A method as one vector of numbers, so that compiled code serves any coefficient values."""
 
     values: Any
-    others: tuple[Any, ...]
     structure: Any = eqx.field(static=True)
-    shapes: tuple[tuple[int, ...] | None, ...] = eqx.field(static=True)
+    shapes: tuple[tuple[int, ...], ...] = eqx.field(static=True)
 
-    def __init__(self, method: AnyMethod) -> None:
-        leaves, self.structure = jax.tree.flatten(_as_module(method))
-        self.shapes = tuple(np.shape(x) if _is_coefficient(x) else None for x in leaves)
-        self.values = np.concatenate([[], *(np.ravel(x) for x in leaves if _is_coefficient(x))])
-        self.others = tuple(x for x in leaves if not _is_coefficient(x))
+    def __init__(self, method: Method) -> None:
+        leaves, self.structure = jax.tree.flatten(method)
+        self.shapes = tuple(map(np.shape, leaves))
+        self.values = np.concatenate([[], *map(np.ravel, leaves)])
 
     @property
     def spans(self) -> list[range]:
         """The places in `values` of each coefficient: one for a number, several for a table."""
-        sizes = (math.prod(shape) for shape in self.shapes if shape is not None)
+        sizes = map(math.prod, self.shapes)
         ends = itertools.accumulate(sizes, initial=0)
         return [range(*pair) for pair in itertools.pairwise(ends)]
 
@@ -126,51 +117,14 @@ class Packed(eqx.Module):
         """Return the method. ``overrides`` replaces the spans that start at the given places."""
         overrides = overrides or {}
         flat = (overrides.get(s.start, self.values[s.start : s.stop]) for s in self.spans)
-        others = iter(self.others)
-        leaves = [next(others) if s is None else next(flat).reshape(s) for s in self.shapes]
-        return jax.tree.unflatten(self.structure, leaves)
-
-
-class _Formula(eqx.Module):
-    """A plain function, with its floating-point defaults as leaves."""
-
-    function: AnyMethod = eqx.field(static=True)
-    keywords: dict[str, Any]
-
-    def __call__(self, section: Any, material: Any, load: Any) -> Any:
-        return self.function(section, material, load, **self.keywords)
-
-
-def _as_module(method: AnyMethod) -> eqx.Module:
-    if isinstance(method, type):
-        raise InputError(f"{method.__name__} is a class; pass a method, as in {method.__name__}()")
-    if not callable(method):
-        raise InputError(
-            f"a method is called as method(section, material, load), such as CSM(); "
-            f"{method!r:.60} is not one"
-        )
-    if isinstance(method, eqx.Module):
-        return method
-    parameters = inspect.signature(method).parameters.values()
-    defaults = {p.name: p.default for p in parameters if _is_coefficient(p.default)}
-    # A new function is traced afresh, and so sees the values that it closes over today.
-    return _Formula(functools.partial(method), defaults)
-
-
-def _is_coefficient(x: Any) -> bool:
-    return isinstance(x, float) or eqx.is_inexact_array(x)
+        return jax.tree.unflatten(self.structure, map(jnp.reshape, flat, self.shapes))
 
 
 def _listing(method: AnyMethod) -> list[Coefficient]:
-    module = _as_module(method)
-    declared = {c.name: c for c in walk_coefficients(module)}
-    tree = module.keywords if isinstance(module, _Formula) else module
-    leaves = ((_dotted(path), x) for path, x in jax.tree.leaves_with_path(tree))
-    return [declared.get(name, Coefficient(name, x)) for name, x in leaves if _is_coefficient(x)]
-
-
-def _dotted(path: tuple[Any, ...]) -> str:
-    return jax.tree_util.keystr(path, simple=True, separator=".")
+    numbers = numbers_of(method)
+    fields = walk_coefficients(method) if isinstance(method, eqx.Module) else ()
+    declared = {c.name: c for c in fields}
+    return [declared.get(name, Coefficient(name, x)) for name, x in numbers.items()]
 
 
 def _entry_name(name: str, index: tuple[int, ...]) -> str:

@@ -1,24 +1,20 @@
 """A method applied to every row of a database."""
 
+import functools
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax.core import Tracer
 
-from jaxsteel.core.chunks import by_chunks, chunks
+from jaxsteel.core.adapter import AnyMethod, as_method
 from jaxsteel.core.errors import InputError, NotCoveredError
-from jaxsteel.core.method import (
-    Given,
-    Method,
-    check_arguments,
-    directed,
-    evaluate,
-    ingredient_values,
-)
-from jaxsteel.studies.coefficients import AnyMethod, Packed, name_of
+from jaxsteel.core.method import Given, Method, check_arguments, directed, explanation
+from jaxsteel.execution.plan import plan
+from jaxsteel.execution.rows import map_chunks, map_rows, padded
+from jaxsteel.studies.coefficients import Packed
 from jaxsteel.studies.database import Database, Group, numeric_fields
 
 
@@ -57,11 +53,11 @@ def prepare(method: AnyMethod, database: Database) -> Prepared:
         )
     if not len(database):
         raise InputError("the database is empty")
-    packed, parts = Packed(method), []
+    adapted, parts = as_method(method, [group[1:] for group in database.groups]), []
     uncovered = np.full(len(database), "", object)
     for rows, *inputs in database.groups:
         try:
-            given = _ingredients(method, packed, tuple(inputs), len(rows))
+            given = _ingredients(adapted, tuple(inputs))
         except NotCoveredError as error:
             uncovered[rows] = str(error)
         else:
@@ -72,19 +68,38 @@ def prepare(method: AnyMethod, database: Database) -> Prepared:
     return Prepared(database, parts, uncovered)
 
 
-def _ingredients(method: AnyMethod, packed: Packed, inputs: tuple[Any, ...], count: int) -> Any:
-    if not isinstance(method, Method):
-        # A user's method can only say by raising that it has no rule for these rows.
-        method(*next(chunks(inputs, count))[1])
-        return {}
+def adapted_to(method: AnyMethod, parts: list[Part], *, moving: bool = False) -> Method:
+    """Return the method in the form that compiled code takes for these parts."""
+    return as_method(method, [part.inputs[:3] for part in parts], moving=moving)
+
+
+def _by_chunks(function: Callable[..., Any], method: Method, inputs: tuple[Any, ...]) -> Any:
+    """Apply ``function(method, inputs)`` in compiled code that serves any coefficient values."""
+    size = plan().study_chunk(len(inputs[2].N), method._row_bytes)
+    return map_chunks(functools.partial(_compiled, function, Packed(method)), inputs, size)
+
+
+@jax.jit(static_argnums=0)
+def _compiled(function: Callable[..., Any], packed: Packed, inputs: tuple[Any, ...]) -> Any:
+    method = packed.unpack()
+    size = plan().study_group(len(inputs[2].N), method._row_bytes, function is _elasticities)
+    return map_rows(functools.partial(function, method), inputs, size)
+
+
+def _ingredients(method: Method, inputs: tuple[Any, ...]) -> Any:
     check_arguments(method, *inputs)
-    return by_chunks(lambda chunk: _given(packed, chunk), inputs, count)
+    if method._is_compiled:
+        return _by_chunks(_given, method, inputs)
+    # A function can only say by raising that it has no rule for these rows.
+    size = plan().study_chunk(len(inputs[2].N))
+    if (shape := np.shape(method(*padded(inputs, size)))) not in ((), (size,)):
+        raise InputError(f"{method._name} must return one R for each row, not shape {shape}")
+    return {}
 
 
-@eqx.filter_jit
-def _given(packed: Packed, inputs: tuple[Any, ...]) -> Any:
+def _given(method: Method, inputs: tuple[Any, ...]) -> Any:
     def compute(section: Any, material: Any, load: Any) -> Given:
-        ingredients = packed.unpack().ingredients(section, material).items()
+        ingredients = method.ingredients(section, material).items()
         # An ingredient that holds a traced number may hold a coefficient, so it is not stored.
         fixed = {k: v for k, v in ingredients if not any(map(_is_traced, jax.tree.leaves(v)))}
         return {name: each(section, material, directed(load)) for name, each in fixed.items()}
@@ -100,28 +115,17 @@ def _is_traced(x: Any) -> bool:
     return isinstance(x, Tracer)
 
 
-def _explanation(method: Method, section: Any, material: Any, load: Any, given: Given) -> Any:
-    given = ingredient_values(method, section, material, load, given)
-    return evaluate(method, section, material, load, given)
-
-
-def multiplier(method: Any, section: Any, material: Any, load: Any, given: Any) -> Any:
-    """Return R from the ingredients' values, for a built-in method or a user's own."""
-    if isinstance(method, Method):
-        return _explanation(method, section, material, load, given).R
-    return method(section, material, load)
-
-
 def predict(method: AnyMethod, prepared: Prepared) -> Predictions:
     """Apply the method to the prepared rows."""
-    count, packed = len(prepared.database), Packed(method)
+    count, method = len(prepared.database), adapted_to(method, prepared.parts)
     R, flags, slenderness = np.full(count, np.nan), np.zeros(count, int), np.full(count, np.nan)
     for rows, inputs in prepared.parts:
-        if isinstance(method, Method):
-            found = by_chunks(lambda chunk: _explained(packed, chunk), inputs, len(rows))
-            R[rows], flags[rows], slenderness[rows] = found
+        if method._is_compiled:
+            found = _by_chunks(_explained, method, inputs)
         else:
-            R[rows] = by_chunks(lambda chunk: _called(method, chunk), inputs, len(rows))
+            size = plan().study_chunk(len(rows))
+            found = map_chunks(lambda chunk: _kept(method.explain(*chunk)), inputs[:3], size)
+        R[rows], flags[rows], slenderness[rows] = found
     return checked(Predictions(R, flags, slenderness, prepared.uncovered))
 
 
@@ -135,21 +139,16 @@ def checked(predictions: Predictions) -> Predictions:
     return predictions._replace(R=np.where(left_out == "", R, np.nan), left_out=left_out)
 
 
-@eqx.filter_jit
-def _explained(packed: Packed, inputs: tuple[Any, ...]) -> tuple[Any, Any, Any]:
-    def row(inputs: tuple[Any, ...]) -> tuple[Any, Any, Any]:
-        details = _explanation(packed.unpack(), *inputs)
-        return details.R, details.flags, getattr(details, "slenderness", jnp.nan)
-
-    return jax.vmap(row)(inputs)
+def _explained(method: Method, inputs: tuple[Any, ...]) -> tuple[Any, Any, Any]:
+    return jax.vmap(lambda row: _kept(explanation(method, *row)))(inputs)
 
 
-def _called(method: AnyMethod, inputs: tuple[Any, ...]) -> np.ndarray:
-    """Call a user's method outside ``jit``, so that one written in NumPy can be assessed too."""
-    R, shape = np.asarray(method(*inputs[:3]), float), inputs[2].N.shape
-    if R.shape not in ((), shape):
-        raise InputError(f"{name_of(method)} must return one R for each row, not shape {R.shape}")
-    return np.broadcast_to(R, shape)
+def _kept(details: Any) -> tuple[Any, Any, Any]:
+    return (
+        details.R,
+        details.flags,
+        getattr(details, "slenderness", np.full(details.R.shape, np.nan)),
+    )
 
 
 def elasticities(method: AnyMethod, prepared: Prepared, names: list[str]) -> dict[str, np.ndarray]:
@@ -157,10 +156,10 @@ def elasticities(method: AnyMethod, prepared: Prepared, names: list[str]) -> dic
 
     fu moves in proportion to fy unless it is named itself.
     """
-    packed = Packed(method)
+    method = adapted_to(method, prepared.parts, moving=True)
     found = {name: np.zeros(len(prepared.database)) for name in names}
     for rows, (*inputs, _) in prepared.parts:
-        slopes = by_chunks(lambda chunk: _elasticities(packed, chunk), tuple(inputs), len(rows))
+        slopes = _by_chunks(_elasticities, method, tuple(inputs))
         fields = numeric_fields(Group(rows, *slopes))
         if "fu" not in names:
             fields["fy"] = fields["fy"] + fields.get("fu", 0)
@@ -169,7 +168,6 @@ def elasticities(method: AnyMethod, prepared: Prepared, names: list[str]) -> dic
     return found
 
 
-@eqx.filter_jit
-def _elasticities(packed: Packed, inputs: tuple[Any, ...]) -> Any:
-    slopes = jax.grad(lambda x: jnp.sum(jnp.log(packed.unpack()(*x))))(inputs)
+def _elasticities(method: Method, inputs: tuple[Any, ...]) -> Any:
+    slopes = jax.grad(lambda x: jnp.sum(jnp.log(method(*x))))(inputs)
     return jax.tree.map(jnp.multiply, slopes, inputs)

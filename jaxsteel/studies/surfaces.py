@@ -8,16 +8,23 @@ from typing import Any
 import equinox as eqx
 import jax
 import jax.numpy as jnp
+import numpy as np
 
-from jaxsteel.core.batches import map_batch
-from jaxsteel.core.blocks import fill_gaps, in_blocks
+from jaxsteel.core.adapter import AnyMethod, as_method
+from jaxsteel.core.display import is_concrete
 from jaxsteel.core.errors import InputError
+from jaxsteel.core.explanation import Explanation
 from jaxsteel.core.leaves import Batch
-from jaxsteel.core.method import Explanation, Method, check_arguments, directed, evaluate
+from jaxsteel.core.method import Method, check_arguments, directed, evaluate, is_own
+from jaxsteel.execution.calls import call_batch
+from jaxsteel.execution.open_rows import fill_rows
+from jaxsteel.execution.plan import FORMULA_BYTES
+from jaxsteel.execution.rows import in_blocks
 from jaxsteel.mechanics.plastic.table import GaugeTable, grid_loads, plastic_ends
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import Member, section_of
+from jaxsteel.model.polygon import Polygon
 from jaxsteel.model.sections import Section
 
 _TOLERANCE = 5e-4
@@ -27,7 +34,7 @@ _TOLERANCE = 5e-4
 class Surface(eqx.Module):
     """R as a function of the load alone. `surface` builds it."""
 
-    _method: Any
+    _method: Method
     _section: Section | Member
     _material: Material
     _prepared: dict[str, Callable[[Load], Any]] = eqx.field(repr=False)
@@ -35,23 +42,30 @@ class Surface(eqx.Module):
 
     def __call__(self, load: Load) -> Batch:
         """Return R for each load."""
-        if not isinstance(self._method, Method):
-            return self._method(self._section, self._material, load)
         check_arguments(self._method, self._section, self._material, load)
         self._method._warn(self._section, load)
         return self._on_rows(_multipliers if self._table is None else _looked_up, load)
 
     def explain(self, load: Load) -> Explanation:
         """Return R with its flags and steps, as the method's own ``explain`` does."""
-        if not isinstance(self._method, Method):
-            return Explanation(self(load))
         check_arguments(self._method, self._section, self._material, load)
         return self._on_rows(_explanations, load)
 
     def _on_rows(self, function: Callable[["Surface", Load], Any], load: Load) -> Any:
         tabulated = any(isinstance(each, GaugeTable) for each in self._prepared.values())
-        largest = None if tabulated and function is not _explanations else self._method._chunk
-        return map_batch(function, load.shape, self, (load,), largest)
+        is_look_up = tabulated and function is not _explanations
+        row_bytes = FORMULA_BYTES if is_look_up else self._method._row_bytes
+        return call_batch(function, load.shape, self, (load,), row_bytes)
+
+
+class _Unprepared(Surface):
+    """The surface of a plain function, which has no ingredients and is called as it is."""
+
+    def __call__(self, load: Load) -> Batch:
+        return self._method(self._section, self._material, load)
+
+    def explain(self, load: Load) -> Explanation:
+        return self._method.explain(self._section, self._material, load)
 
 
 def _explain(prepared: Surface, load: Load) -> Explanation:
@@ -74,7 +88,8 @@ def _looked_up(prepared: Surface, load: Load) -> Batch:
     rows = jax.tree.map(lambda x: jnp.broadcast_to(x, load.shape).ravel(), load)
     if not rows.N.size:
         return jnp.zeros(load.shape)
-    R = fill_gaps(1 / prepared._table(rows), functools.partial(_multipliers, prepared), rows)
+    R = 1 / prepared._table(rows)
+    R = fill_rows(R, jnp.isnan(R), functools.partial(_multipliers, prepared), rows)
     return R.reshape(load.shape)
 
 
@@ -104,34 +119,48 @@ def _tabulate(prepared: Surface) -> GaugeTable:
     return GaugeTable(jnp.where(spoilt, jnp.nan, nodes), *(1 / end for end in ends))
 
 
-def surface(method: Any, section: Section | Member, material: Material) -> Surface:
+def surface(method: AnyMethod, section: Section | Member, material: Material) -> Surface:
     """Prepare a method for one section or member and one material.
 
     What is smooth in the load's direction is tabulated. Near a jump the method's own formulas run
-    for each load, so jumps stay sharp. A function of your own with the methods' signature is
-    accepted, and called as it is.
+    for each load, so jumps stay sharp. A `Method` of your own is prepared in the same way,
+    and a plain function is called as it is.
 
     >>> fast = surface(CSM(), section("IPE 300"), material("S355"))
     >>> R = fast(Load(N=n, My=my, Mz=mz))
     """
     prepared = with_ingredients(method, section, material)
-    if isinstance(method, Method) and method._tabulated:
-        return dataclasses.replace(prepared, _table=_tabulate(prepared))
-    return prepared
+    if not prepared._method.tabulated:
+        return prepared
+    if not is_own(method):
+        _check_symmetry(prepared)
+    return dataclasses.replace(prepared, _table=_tabulate(prepared))
 
 
-def with_ingredients(method: Any, section: Section | Member, material: Material) -> Surface:
+def _check_symmetry(prepared: Surface) -> None:
+    """The table holds positive moments alone, on a section with two axes of symmetry."""
+    name, section = prepared._method._name, section_of(prepared._section)
+    if isinstance(section, Polygon):
+        raise InputError(f"{name} is tabulated, so surface cannot take a Polygon; call it directly")
+    N, My, Mz = plastic_ends(section, prepared._material)
+    n, my, mz = np.random.default_rng(0).normal(size=(3, 32))
+    signs = np.array([[1, 1, -1, -1], [1, -1, 1, -1]])[..., None]
+    R = prepared(Load(n * N, signs[0] * my * My, signs[1] * mz * Mz))
+    if is_concrete(R) and not np.allclose(R, R[0], rtol=_TOLERANCE, atol=0, equal_nan=True):
+        raise InputError(f"{name} cannot be tabulated, since its R depends on a moment's sign")
+
+
+def with_ingredients(method: AnyMethod, section: Section | Member, material: Material) -> Surface:
     """Return a surface that tabulates only the method's ingredients, as ``explain`` needs."""
-    if not callable(method) or isinstance(method, type):
-        raise InputError(f"surface needs a method, such as CSM(), not {method!r:.60}")
-    prepared = {}
-    if isinstance(method, Method):
-        check_arguments(method, section, material, Load())
-        if section.shape or material.shape:
-            raise InputError(
-                f"surface needs one section and one material, but their shapes are {section.shape} "
-                f"and {material.shape}; call the method itself on a batch"
-            )
-        ingredients = method.ingredients(section, material)
-        prepared = {name: each.prepare(section, material) for name, each in ingredients.items()}
+    method = as_method(method)
+    if not method._is_compiled:
+        return _Unprepared(method, section, material, {})
+    check_arguments(method, section, material, Load())
+    if section.shape or material.shape:
+        raise InputError(
+            f"surface needs one section and one material, but their shapes are {section.shape} "
+            f"and {material.shape}; call the method itself on a batch"
+        )
+    ingredients = method.ingredients(section, material)
+    prepared = {name: each.prepare(section, material) for name, each in ingredients.items()}
     return Surface(method, section, material, prepared)

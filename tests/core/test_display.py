@@ -2,7 +2,7 @@ import jax
 import numpy as np
 
 import jaxsteel as js
-from jaxsteel.core.method import Step
+from jaxsteel.core.explanation import Step
 
 
 def test_inputs_show_their_numbers():

@@ -5,8 +5,9 @@ import pytest
 from scipy.optimize import brentq
 
 from jaxsteel.core import numerics
-from jaxsteel.core.blocks import fill_gaps, map_blocks
 from jaxsteel.core.roots import solve_ray
+from jaxsteel.execution.open_rows import fill_rows
+from jaxsteel.execution.rows import map_blocks
 from jaxsteel.methods.interaction import CHSInteraction, ISectionInteraction, RHSInteraction
 from tests.samples import random_rays
 
@@ -100,5 +101,5 @@ def test_blocks_give_the_unblocked_result_and_gradient(count):
 def test_gaps_alone_are_filled(share):
     x = np.arange(1001.0)
     gaps = np.random.default_rng(0).random(1001) < share
-    filled = jax.jit(fill_gaps, static_argnums=1)(np.where(gaps, np.nan, x), jnp.negative, x)
+    filled = jax.jit(fill_rows, static_argnums=2)(np.where(gaps, np.nan, x), gaps, jnp.negative, x)
     np.testing.assert_array_equal(filled, np.where(gaps, -x, x))

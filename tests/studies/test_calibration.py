@@ -8,8 +8,9 @@ import pytest
 from scipy import optimize
 
 import jaxsteel as js
+from jaxsteel.core.explanation import Explanation
 from jaxsteel.core.leaves import coefficient
-from jaxsteel.core.method import Explanation, Ingredient, Method
+from jaxsteel.core.method import Ingredient, Method
 from jaxsteel.studies.calibration import model
 from tests.studies.tubes import ROWS, Curve, annex_d, line, regression, squash, thinness, tubes
 

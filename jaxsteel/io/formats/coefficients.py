@@ -14,13 +14,14 @@ from typing import Any
 
 import numpy as np
 
+from jaxsteel.core.adapter import AnyMethod, name_of
 from jaxsteel.core.errors import InputError
 from jaxsteel.io import recipes
 from jaxsteel.io.output.files import COEFFICIENT_SUFFIXES, PathLike, atomic
 from jaxsteel.io.sources import bundled_files, check_version, read_bytes, within
 from jaxsteel.studies.assessment import Assessment, governing_factor
 from jaxsteel.studies.calibration.result import Fit
-from jaxsteel.studies.coefficients import AnyMethod, coefficients, name_of, replace
+from jaxsteel.studies.coefficients import coefficients, replace
 
 FORMAT = "jaxsteel coefficients"
 VERSION = 1

@@ -10,7 +10,7 @@ from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import Member, section_of
 from jaxsteel.model.polygon import Polygon
-from jaxsteel.studies.coefficients import is_partial_factor
+from jaxsteel.studies.coefficients import factors_of, is_partial_factor
 
 _LISTED_CHANGES = 3
 
@@ -46,11 +46,7 @@ def changed_coefficients(method: Method) -> dict[str, Any]:
 
 def partial_factors(method: Method) -> list[str]:
     """Return the partial or resistance factors, each as name=value."""
-    return [
-        f"{each.name}={float(each.value):g}"
-        for each in walk_coefficients(method)
-        if is_partial_factor(each.name)
-    ]
+    return [f"{name}={float(value):g}" for name, value in factors_of(method).items()]
 
 
 def describe_part(part: Any, material: Material) -> list[str]:

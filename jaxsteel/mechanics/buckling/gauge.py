@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import equinox as eqx
 import jax
 import jax.numpy as jnp
 from jax.core import Tracer
 
+from jaxsteel.core.errors import NotCoveredError
 from jaxsteel.core.leaves import Batch
 from jaxsteel.core.method import Ingredient
 from jaxsteel.core.numerics import log
@@ -34,7 +36,8 @@ from jaxsteel.mechanics.buckling.table import (
 )
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import POISSON, Material
-from jaxsteel.model.sections import CHS, ISection
+from jaxsteel.model.members import Member, section_of
+from jaxsteel.model.sections import CHS, RHS, ISection
 
 OWN_TABLE_NODES = (96, 160)
 """Nodes of the table that `prepare` makes for a section outside the bundled one."""
@@ -86,21 +89,33 @@ def _gauge(section: Plated | CHS, material: Material, load: Load, exact: bool) -
     return peak * _inverse_stress(section, material, drop_y, drop_z, peak > 0, exact)
 
 
+def _walled(part: Any) -> Plated | CHS:
+    if not isinstance(section := section_of(part), ISection | RHS | CHS):
+        raise NotCoveredError(f"local buckling is not known for a {type(section).__name__}")
+    return section
+
+
 class BucklingGauge(Ingredient):
-    """1/R_cr, which is 0 where nothing is compressed. `exact` bypasses the table."""
+    """1/R_cr of `LocalBuckling`, for a section or a member's section.
+
+    It is 0 where nothing is compressed. ``exact`` bypasses the table.
+    """
 
     exact: bool = eqx.field(static=True, default=False)
 
-    def __call__(self, section: Plated | CHS, material: Material, load: Load) -> Batch:
-        return _gauge(section, material, load, self.exact)
+    def __call__(self, section: Plated | CHS | Member, material: Material, load: Load) -> Batch:
+        return _gauge(_walled(section), material, load, self.exact)
 
-    def prepare(self, section: Plated | CHS, material: Material) -> Callable[[Load], Batch]:
+    def prepare(
+        self, section: Plated | CHS | Member, material: Material
+    ) -> Callable[[Load], Batch]:
         """Return the gauge of one section as a fast function of the load.
 
         It equals the direct call to rounding, except for a section outside the bundled table,
         which gets a table of its own that errs on the slender side. That choice needs the
         dimensions' values, so a traced section keeps the direct call.
         """
+        section = _walled(section)
         traced = any(isinstance(x, Tracer) for x in jax.tree.leaves(section))
         if self.exact or traced or isinstance(section, CHS) or section.shape:
             return super().prepare(section, material)

@@ -3,11 +3,13 @@
 import equinox as eqx
 import jax.numpy as jnp
 
+from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.flags import Flag, flag_where
 from jaxsteel.core.leaves import Batch, check_choice
-from jaxsteel.core.method import Explanation, Given, Ingredient, Method, Step, not_covered
+from jaxsteel.core.method import Given, Ingredient, Method, not_covered
 from jaxsteel.core.numerics import reciprocal, safe_divide, safe_sqrt
 from jaxsteel.mechanics.buckling.gauge import BucklingGauge
+from jaxsteel.mechanics.buckling.solver import ROW_BYTES
 from jaxsteel.mechanics.buckling.stresses import Plated, peak_stress, walls_of
 from jaxsteel.mechanics.elastic import MEMBER_METHODS
 from jaxsteel.model.loads import Load
@@ -44,8 +46,8 @@ class LocalBuckling(Method):
         check_choice("LocalBuckling", "exact", self.exact, (False, True))
 
     @property
-    def _chunk(self) -> int | None:  # pyright: ignore[reportIncompatibleVariableOverride]
-        return 256 if self.exact else None
+    def _row_bytes(self) -> int:
+        return ROW_BYTES if self.exact else super()._row_bytes
 
     def check_covers(self, section: Section | Member, material: Material) -> None:
         if isinstance(section, Member):

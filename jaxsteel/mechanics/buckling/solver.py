@@ -11,9 +11,12 @@ from jax import lax
 from jax.custom_batching import custom_vmap
 from jaxtyping import Array, Bool, Float
 
+from jaxsteel.execution.open_rows import fill_rows
 from jaxsteel.mechanics.buckling.plates import Case, Layout
 from jaxsteel.mechanics.buckling.strips import pivots
 
+ROW_BYTES = 2**13
+"""The working memory of one search."""
 WINDOWS = 8
 """Parts of the range of half-waves, each with a search of its own. Rival minima never share one."""
 SPAN = 64.0
@@ -106,17 +109,15 @@ def _where_needed(layout: Layout, slopes: bool) -> Any:
     """Return a function that solves the marked rows alone, even under ``vmap``."""
     outputs = 5 if slopes else 1
 
+    def one(case: Case) -> Float[Array, " output"]:
+        levels, _, rates = search(layout, case, slopes)
+        return jnp.append(jnp.log(levels.min()), rates)[:outputs]
+
     @custom_vmap
     @jax.jit
     def rows(case: Case, needed: Bool[Array, " row"]) -> Float[Array, "output row"]:
-        def solve_next(_: Array, state: tuple[Array, Array]) -> tuple[Array, Array]:
-            row = lax.while_loop(lambda i: ~needed[i], lambda i: i + 1, state[0])
-            levels, _, rates = search(layout, Case(*(ratio[row] for ratio in case)), slopes)
-            result = jnp.append(jnp.log(levels.min()), rates)[:outputs]
-            return row + 1, lax.dynamic_update_index_in_dim(state[1], result, row, 1)
-
         results = jnp.zeros((outputs, len(needed)), case.width.dtype)
-        return lax.fori_loop(0, needed.sum(), solve_next, (0, results))[1]
+        return fill_rows(results, needed, jax.vmap(one, out_axes=1), case, ROW_BYTES)
 
     @rows.def_vmap
     def more_rows(size: int, batched: Any, *arguments: Any) -> tuple[Array, bool]:

@@ -10,7 +10,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array
 
-from jaxsteel.core.numerics import log, stored
+from jaxsteel.core.numerics import log
+from jaxsteel.execution.fusion import stored
 from jaxsteel.mechanics.buckling.charts import Chart, Direction
 
 FILE = "local-buckling.npz"

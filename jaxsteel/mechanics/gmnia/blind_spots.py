@@ -5,7 +5,7 @@ import jax.numpy as jnp
 from jaxsteel.core.leaves import Batch
 from jaxsteel.core.numerics import safe_divide, safe_sqrt
 from jaxsteel.mechanics.buckling import BucklingGauge, peak_stress
-from jaxsteel.mechanics.gmnia.batches import Summary
+from jaxsteel.mechanics.gmnia.peaks import Summary
 from jaxsteel.mechanics.member_buckling import can_tip, critical_loads, uniform_critical_moment
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material

@@ -2,7 +2,7 @@
 
 import itertools
 import warnings
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import equinox as eqx
 import jax
@@ -11,15 +11,16 @@ import numpy as np
 from jax.core import Tracer
 
 from jaxsteel.core.errors import InputError
+from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.flags import Flag, flag_where
 from jaxsteel.core.leaves import Batch, Scalar, broadcast_shape, coefficient
-from jaxsteel.core.method import Explanation, Given, Step, not_covered
+from jaxsteel.core.method import Given, not_covered
 from jaxsteel.core.numerics import nan_unless
 from jaxsteel.mechanics.fibres import FibreMethod
-from jaxsteel.mechanics.gmnia.batches import GROUP, Summary, analyse
 from jaxsteel.mechanics.gmnia.beam_column import BeamColumn
 from jaxsteel.mechanics.gmnia.blind_spots import buckles_locally, twists, wall_slenderness
 from jaxsteel.mechanics.gmnia.model import LEAST_BOW, beam_column
+from jaxsteel.mechanics.gmnia.peaks import Summary, analyse
 from jaxsteel.mechanics.member_buckling import flexural_loads, is_not_pinned
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material
@@ -29,6 +30,8 @@ from jaxsteel.model.residual_stresses import ResidualStresses, StandardResidual
 from jaxsteel.model.sections import ISection
 
 _STATION_COUNTS = range(9, 130, 4)
+_ROW_BYTES = 2**18
+"""The working memory of a welded member, with the usual stations and density."""
 _WELDED_DENSITY = 5 / 3
 """The zones of tension beside welds are narrow. With fewer fibres a column is 4% too strong."""
 
@@ -59,7 +62,9 @@ class GMNIA(FibreMethod):
     )
     density: float = eqx.field(default=0.5, kw_only=True, static=True)
 
-    _chunk: ClassVar[int | None] = GROUP
+    @property
+    def _row_bytes(self) -> int:
+        return int(_ROW_BYTES * max(self.stations / 17 * (2 * self.density) ** 2, 1))
 
     def __check_init__(self) -> None:
         if not isinstance(self.stations, int) or self.stations not in _STATION_COUNTS:
@@ -128,7 +133,7 @@ class GMNIA(FibreMethod):
         dtype, shape = jnp.result_type(float), (sides.shape[1], *shape)
         rows = jax.tree.map(lambda x: jnp.broadcast_to(jnp.asarray(x, dtype), shape), row)
 
-        peaks, paths = analyse(_build, rows)
+        peaks, paths = analyse(_build, self._row_bytes, rows)
         peaks = jnp.where(rows.is_needed, peaks, jnp.inf)
         worst = jnp.argmin(peaks, axis=0)
 

@@ -13,7 +13,8 @@ import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from jaxsteel.core.leaves import Batch
-from jaxsteel.core.numerics import safe_sqrt, stored
+from jaxsteel.core.numerics import safe_sqrt
+from jaxsteel.execution.fusion import stored
 from jaxsteel.mechanics.plastic.guesses import typical_solution
 from jaxsteel.mechanics.plastic.regions import Cut, NeutralAxis, Vector
 from jaxsteel.model.sections import CHS, RHS, ISection

@@ -7,8 +7,9 @@ from typing import cast
 import jax
 import jax.numpy as jnp
 
+from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.leaves import Batch
-from jaxsteel.core.method import Explanation, Given, Ingredient, Method, Step, not_covered
+from jaxsteel.core.method import Given, Ingredient, Method, not_covered
 from jaxsteel.mechanics.elastic import MEMBER_METHODS
 from jaxsteel.mechanics.plastic.boxes import boxes_of
 from jaxsteel.mechanics.plastic.edges import edges_of

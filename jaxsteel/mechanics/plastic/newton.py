@@ -10,9 +10,11 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 
-from jaxsteel.core.blocks import is_long, iterate_rows
 from jaxsteel.core.leaves import Batch
-from jaxsteel.core.numerics import choose, stored
+from jaxsteel.core.numerics import choose
+from jaxsteel.execution.fusion import stored
+from jaxsteel.execution.open_rows import iterate_rows
+from jaxsteel.execution.plan import is_long
 from jaxsteel.mechanics.plastic.regions import Cut, NeutralAxis, Region, Vector
 
 _GUESSED_STEPS, _USUAL_STEPS, _ROUGH_STEPS, _MAX_STEPS = 4, 5, 13, 100

@@ -19,10 +19,10 @@ from jaxsteel.core.leaves import (
 )
 from jaxsteel.core.method import check_arguments
 from jaxsteel.core.numerics import nan_unless
+from jaxsteel.mechanics.rows import map_each
 from jaxsteel.mechanics.strain_limited.equilibrium import balance
 from jaxsteel.mechanics.strain_limited.method import StrainLimited
 from jaxsteel.mechanics.strain_limited.problem import Hull, Problem
-from jaxsteel.mechanics.strain_limited.rows import map_rows
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material
 from jaxsteel.model.sections import Section
@@ -74,7 +74,8 @@ def _curve(
     axis: str,
 ) -> MomentCurvature:
     point = functools.partial(_point, jnp.asarray(_DIRECTIONS[axis]))
-    return map_rows("moment_curvature", point, method, section, material, load, curvature)
+    inputs = method, section, material, load, curvature
+    return map_each("moment_curvature", point, *inputs, row_bytes=method._row_bytes)
 
 
 def _point(

@@ -1,28 +1,33 @@
 """The resistance of a section whose strain is limited."""
 
-from typing import Any, ClassVar
+from typing import Any
 
 import equinox as eqx
 import jax
 import jax.numpy as jnp
 
+from jaxsteel.core.adapter import as_method, name_of
 from jaxsteel.core.errors import InputError
+from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.flags import Flag, flag_where
 from jaxsteel.core.leaves import Batch, Numbers, Rule, concrete_as_numpy, enforce, leaf, positive
-from jaxsteel.core.method import Explanation, Given, Method, Step, evaluate
+from jaxsteel.core.method import Given, Method, evaluate
 from jaxsteel.core.numerics import nan_unless
 from jaxsteel.mechanics.fibres import FibreMethod
+from jaxsteel.mechanics.rows import map_each
 from jaxsteel.mechanics.strain_limited.equilibrium import balance
 from jaxsteel.mechanics.strain_limited.problem import Hull, Problem
-from jaxsteel.mechanics.strain_limited.rows import map_rows
 from jaxsteel.mechanics.strain_limited.table import Tabulated
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material
 from jaxsteel.model.sections import Section
 
+_ROW_BYTES = 2**16
+"""The working memory of one ray at the usual density."""
+
 
 def _as_limit(value: Numbers | Method) -> Any:
-    return value if isinstance(value, Method) else leaf(value, "StrainLimited: strain_ratio")
+    return value if callable(value) else leaf(value, "StrainLimited: strain_ratio")
 
 
 class StrainLimited(FibreMethod):
@@ -42,25 +47,30 @@ class StrainLimited(FibreMethod):
 
     strain_ratio: Any = eqx.field(default=15.0, converter=_as_limit, metadata={"lower": 0})
 
-    _chunk: ClassVar[int | None] = 256
+    @property
+    def _row_bytes(self) -> int:
+        return int(_ROW_BYTES * max(self.density, 1) ** 2)
+
+    @property
+    def _source(self) -> Method | None:
+        """The method that gives the strain ratio, if any."""
+        return as_method(self.strain_ratio) if callable(self.strain_ratio) else None
 
     def __check_init__(self) -> None:
-        source = concrete_as_numpy(self.strain_ratio)
-        if isinstance(source, Method):
-            gamma = getattr(source, "gamma_M0", 1.0)
-            rule = Rule("strain_ratio.gamma_M0", gamma, gamma == 1, "be 1: it has no effect here")
+        if self._source is None:
+            rule = positive("strain_ratio", concrete_as_numpy(self.strain_ratio))
         else:
-            rule = positive("strain_ratio", source)
+            gamma = concrete_as_numpy(getattr(self.strain_ratio, "gamma_M0", 1.0))
+            rule = Rule("strain_ratio.gamma_M0", gamma, gamma == 1, "be 1: it has no effect here")
         enforce("StrainLimited", rule)
 
     def check_covers(self, section: Any, material: Material) -> None:
         super().check_covers(section, material)
-        if isinstance(self.strain_ratio, Method):
-            self.strain_ratio.check_covers(section, material)
+        if source := self._source:
+            source.check_covers(section, material)
 
     def ingredients(self, section: Section, material: Material) -> Any:
-        source = self.strain_ratio
-        inherited = source.ingredients(section, material) if isinstance(source, Method) else {}
+        inherited = source.ingredients(section, material) if (source := self._source) else {}
         return {**inherited, "tabulated": Tabulated(self)}
 
     def evaluate(
@@ -69,7 +79,8 @@ class StrainLimited(FibreMethod):
         ratio, flags = self._limit(section, material, load, given)
         strain = ratio * material.yield_strain
         options = eqx.tree_at(lambda method: method.strain_ratio, self, 0.0)
-        plane, R, valid = map_rows("StrainLimited", _ray, options, section, material, load, strain)
+        inputs = options, section, material, load, strain
+        plane, R, valid = map_each("StrainLimited", _ray, *inputs, row_bytes=self._row_bytes)
         if given["tabulated"] is not None:
             R = 1 / given["tabulated"]
         steps = [
@@ -85,11 +96,11 @@ class StrainLimited(FibreMethod):
         self, section: Section, material: Material, load: Load, given: Given
     ) -> tuple[Batch, Any]:
         """Return the strain ratio, and the flags of the method that it comes from."""
-        if not isinstance(self.strain_ratio, Method):
+        if (source := self._source) is None:
             return self.strain_ratio, 0
-        details = evaluate(self.strain_ratio, section, material, load, given)
+        details = evaluate(source, section, material, load, given)
         if not hasattr(details, "strain_ratio"):
-            name = type(self.strain_ratio).__name__
+            name = name_of(self.strain_ratio)
             raise InputError(f"StrainLimited: {name} gives no strain_ratio; use CSM() or a number")
         return details.strain_ratio, details.flags
 

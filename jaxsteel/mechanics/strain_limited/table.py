@@ -5,6 +5,7 @@ from typing import Any
 
 import jax
 
+from jaxsteel.core.adapter import as_method
 from jaxsteel.core.leaves import Batch
 from jaxsteel.core.method import Ingredient, Method
 from jaxsteel.mechanics.plastic.table import GaugeTable
@@ -27,10 +28,11 @@ class Tabulated(Ingredient):
 
     def prepare(self, section: Section, material: Material) -> Callable[[Any], Any]:
         """Tabulate a shape with two axes of symmetry, unless the method differs from row to row."""
-        per_row = jax.eval_shape(_unit, self.method, section, material).shape
+        method = as_method(self.method)
+        per_row = jax.eval_shape(_unit, method, section, material).shape
         if isinstance(section, Polygon) or per_row:
             return super().prepare(section, material)
-        return _tabulate(self.method, section, material)
+        return _tabulate(method, section, material)
 
 
 def _unit(method: Method, section: Section, material: Material) -> Batch:

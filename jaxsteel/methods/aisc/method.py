@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import equinox as eqx
 import jax.numpy as jnp
 
+from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.leaves import (
     Batch,
     Numbers,
@@ -14,7 +15,7 @@ from jaxsteel.core.leaves import (
     coefficient,
     concrete_as_numpy,
 )
-from jaxsteel.core.method import Explanation, Given, Method, Step
+from jaxsteel.core.method import Given, Method
 from jaxsteel.core.numerics import magnitude
 from jaxsteel.core.roots import solve_ray
 from jaxsteel.mechanics import member_buckling as elastic

@@ -11,9 +11,10 @@ import numpy as np
 from jax.core import Tracer
 
 from jaxsteel.core.errors import InputError, NotCoveredError
+from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.flags import Flag, flag_where
 from jaxsteel.core.leaves import Batch, Numbers, broadcast_shape, enforce, leaf, within
-from jaxsteel.core.method import Explanation, Step, check_arguments
+from jaxsteel.core.method import check_arguments
 from jaxsteel.core.numerics import largest, magnitude, nan_unless, safe_divide
 from jaxsteel.methods.continuous_beams.mechanisms import Mechanism, TwoSpanBeam, as_mechanism
 from jaxsteel.methods.csm import CSM

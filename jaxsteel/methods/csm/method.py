@@ -7,9 +7,10 @@ import equinox as eqx
 import jax.numpy as jnp
 
 from jaxsteel.core.errors import InputError
+from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.flags import Flag, flag_where
 from jaxsteel.core.leaves import Batch, Numbers, Scalar, check_choice, coefficient
-from jaxsteel.core.method import Explanation, Given, Ingredient, Method, Step, not_covered
+from jaxsteel.core.method import Given, Ingredient, Method, not_covered
 from jaxsteel.core.numerics import hypot, magnitude, reciprocal, safe_sqrt
 from jaxsteel.mechanics.elastic import MEMBER_METHODS
 from jaxsteel.methods.csm.base_curves import BaseCurve, chs_base_curve
@@ -82,7 +83,7 @@ class CSM(Method):
     continuous: bool = eqx.field(static=True)
     gamma_M0: Scalar = coefficient(1.0, lower=0.1, upper=10.0, fitted=False)
 
-    _tabulated: ClassVar[bool] = True
+    tabulated: ClassVar[bool] = True
 
     def __init__(
         self,

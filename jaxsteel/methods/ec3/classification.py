@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 
+from jaxsteel.core.explanation import Step
 from jaxsteel.core.leaves import Batch
-from jaxsteel.core.method import Step
 from jaxsteel.core.numerics import hypot, magnitude, safe_divide, safe_sqrt
 from jaxsteel.methods.codes import flat_widths
 from jaxsteel.methods.ec3.effective import EffectiveWidths

@@ -5,8 +5,8 @@ from typing import Any
 import equinox as eqx
 import jax.numpy as jnp
 
+from jaxsteel.core.explanation import Step
 from jaxsteel.core.leaves import Batch, Scalar, coefficient
-from jaxsteel.core.method import Step
 from jaxsteel.core.numerics import hypot, magnitude
 from jaxsteel.methods.codes import flat_widths
 from jaxsteel.methods.ec3.effective import Moduli

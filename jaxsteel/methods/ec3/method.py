@@ -7,9 +7,10 @@ import jax
 import jax.numpy as jnp
 
 from jaxsteel.core.errors import InputError
+from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.flags import Flag, flag_where
 from jaxsteel.core.leaves import Batch, Numbers, Scalar, check_choice, coefficient
-from jaxsteel.core.method import Explanation, Given, Method, Step, not_covered
+from jaxsteel.core.method import Given, Method, not_covered
 from jaxsteel.core.numerics import choose, safe_divide
 from jaxsteel.mechanics.member_buckling import critical_loads
 from jaxsteel.methods.codes import check_standard_carbon_steel
@@ -69,7 +70,7 @@ class EC3(Method):
     gamma_M0: Scalar = coefficient(1.0, lower=0.1, fitted=False)
     gamma_M1: Scalar = coefficient(1.0, lower=0.1, fitted=False)
 
-    _tabulated: ClassVar[bool] = True
+    tabulated: ClassVar[bool] = True
 
     def __init__(
         self,

@@ -5,9 +5,9 @@ from typing import ClassVar, NamedTuple
 import equinox as eqx
 import jax.numpy as jnp
 
+from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.flags import Flag, flag_where
 from jaxsteel.core.leaves import Batch, Numbers, Scalar, coefficient
-from jaxsteel.core.method import Explanation, Step
 from jaxsteel.core.numerics import hypot, magnitude, power, safe_sqrt
 from jaxsteel.methods.oic.common import RelativeLoad, angle, ayrton_perry, outside
 from jaxsteel.model.materials import Material

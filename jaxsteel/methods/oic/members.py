@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 
+from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.flags import Flag, flag_where
 from jaxsteel.core.leaves import Batch
-from jaxsteel.core.method import Explanation, Step
 from jaxsteel.core.numerics import hypot, reciprocal, safe_sqrt
 from jaxsteel.mechanics.member_buckling import critical_moment, flexural_loads, is_not_pinned
 from jaxsteel.methods.oic.common import NEGLIGIBLE, RelativeLoad, angle, ayrton_perry, fade_in

@@ -7,8 +7,9 @@ import equinox as eqx
 import jax
 import jax.numpy as jnp
 
+from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.leaves import Batch, Numbers, Scalar, check_choice, coefficient
-from jaxsteel.core.method import Explanation, Given, Ingredient, Method, Step, not_covered
+from jaxsteel.core.method import Given, Ingredient, Method, not_covered
 from jaxsteel.mechanics.buckling import BucklingGauge, simple_gauges
 from jaxsteel.mechanics.plastic import PlasticGauge
 from jaxsteel.methods.oic.common import relative_load
@@ -74,7 +75,7 @@ class OIC(Method):
     gamma_M0: Scalar = coefficient(1.0, lower=0.1, fitted=False)
     gamma_M1: Scalar = coefficient(1.0, lower=0.1, fitted=False)
 
-    _tabulated: ClassVar[bool] = True
+    tabulated: ClassVar[bool] = True
 
     def __init__(
         self, *, simplified: bool = False, gamma_M0: Numbers = 1.0, gamma_M1: Numbers = 1.0

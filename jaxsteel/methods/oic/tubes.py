@@ -4,9 +4,9 @@ import equinox as eqx
 import jax
 import jax.numpy as jnp
 
+from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.flags import Flag, flag_where
 from jaxsteel.core.leaves import Batch, Numbers, coefficient
-from jaxsteel.core.method import Explanation, Step
 from jaxsteel.core.numerics import magnitude, power, reciprocal, safe_sqrt
 from jaxsteel.methods.oic.common import NEGLIGIBLE, RelativeLoad, ayrton_perry, fade_in, outside
 from jaxsteel.model.materials import Material

@@ -8,13 +8,13 @@ import equinox as eqx
 import jax
 import numpy as np
 
-from jaxsteel.core.chunks import chunk_size
+from jaxsteel.core.adapter import AnyMethod
 from jaxsteel.core.errors import NotCoveredError
+from jaxsteel.execution.plan import plan
 from jaxsteel.mechanics.buckling import LocalBuckling
 from jaxsteel.mechanics.plastic import Plastic
 from jaxsteel.model.members import Member, section_of
 from jaxsteel.studies.assessment import Assessment, assess
-from jaxsteel.studies.coefficients import AnyMethod
 from jaxsteel.studies.database import Database, Group, describe
 
 MOST_POINTS = 5000
@@ -88,7 +88,9 @@ def panels(assessment: Assessment, methods: Mapping[str, AnyMethod]) -> Iterator
         group = whole.take(chosen)
         middle = np.argsort(x[group.rows])[len(group.rows) // 2]
         # As many rows as fill the group's own chunks, so that nothing is compiled again.
-        sweep = _sweep(group.take(middle), max(chunk_size(len(whole.rows)), 128))
+        sweep = _sweep(
+            group.take(middle), max(plan().study_chunk(min(len(whole.rows), MOST_POINTS)), 128)
+        )
         swept, plastic = Database(*sweep[1:]), _ratios(Plastic(), sweep)
         traced = {title: assess(method, swept) for title, method in methods.items()}
         yield Panel(

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from importlib import metadata
 from typing import Any
 
-import jax
 import numpy as np
 
+from jaxsteel.core.adapter import AnyMethod, name_of
 from jaxsteel.core.errors import InputError
+from jaxsteel.execution.settings import in_float64
 from jaxsteel.io import recipes
 from jaxsteel.io.output import summaries
 from jaxsteel.io.output.files import REPORT_SUFFIXES, PathLike, atomic
@@ -16,7 +17,6 @@ from jaxsteel.io.output.summaries import Assessments, Table
 from jaxsteel.plots.report import charts, curves, markup
 from jaxsteel.studies.assessment import Assessment
 from jaxsteel.studies.calibration.result import Fit
-from jaxsteel.studies.coefficients import AnyMethod, name_of
 from jaxsteel.studies.database import Database, describe
 
 _USUAL_GROUPINGS = ("kind", "source", "level", "shape", "process", "load_case")
@@ -39,7 +39,7 @@ def write_report(
     >>> write_report({"CSM": assess(csm, tests), "OIC": assess(oic, tests)}, "report.html")
     """
     by = [by] if isinstance(by, str) else by
-    with atomic(path, suffixes=REPORT_SUFFIXES) as temporary, jax.enable_x64(True):
+    with atomic(path, suffixes=REPORT_SUFFIXES) as temporary, in_float64():
         if isinstance(result, Fit):
             title, parts = f"Calibration of {name_of(result.method)}", _fit(result, by)
         else:

@@ -61,6 +61,7 @@ class Loss(Criterion):
         return r**2
 
     def curvature(self, log_ratios: np.ndarray, slopes: np.ndarray) -> float:
-        used = self.weights > 0
-        spread, lever = np.sum(slopes[used] ** 2 / self.weights[used]), slopes @ log_ratios
-        return float(spread / lever) if spread > 0 and lever > 0 else 2.0
+        # A row of no weight has no slope.
+        spread = float((slopes**2 / (self.weights + (self.weights == 0))).sum())
+        lever = float(slopes @ log_ratios)
+        return spread / lever if spread > 0 and lever > 0 else 2.0

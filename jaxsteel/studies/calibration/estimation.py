@@ -8,14 +8,15 @@ from typing import NamedTuple
 import equinox as eqx
 import numpy as np
 
+from jaxsteel.core.adapter import name_of
 from jaxsteel.core.errors import InputError
+from jaxsteel.execution.plan import plan
 from jaxsteel.studies.calibration.criteria import Loss
 from jaxsteel.studies.calibration.identification import undetermined
 from jaxsteel.studies.calibration.lbfgs import minimise
 from jaxsteel.studies.calibration.model import Linearisation, Model
 from jaxsteel.studies.calibration.objective import Objective, Outcome, Point
 from jaxsteel.studies.calibration.target import Target
-from jaxsteel.studies.coefficients import name_of
 from jaxsteel.studies.partial_factors import AnnexD
 from jaxsteel.studies.predictions import Prepared
 
@@ -108,7 +109,8 @@ class Estimator:
 
     def _objective(self, counts: np.ndarray, held: dict[int, str]) -> Objective:
         weights = self.loss.weights * counts
-        loss = eqx.tree_at(lambda loss: loss.weights, self.loss, weights / weights.sum())
+        weights = plan().arrays.asarray(weights / weights.sum())
+        loss = eqx.tree_at(lambda loss: loss.weights, self.loss, weights)
         moving = ~np.isin(np.arange(len(self.model.names)), list(held))
         return Objective(self.model, loss, moving, self.tick)
 

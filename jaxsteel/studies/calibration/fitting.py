@@ -7,13 +7,13 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-import jax
 import numpy as np
 import optax
 
+from jaxsteel.core.adapter import AnyMethod, name_of
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.leaves import Rule, check_choice, enforce, leaf, positive, within
-from jaxsteel.core.method import Method
+from jaxsteel.execution.settings import in_float64
 from jaxsteel.studies.assessment import (
     Assessment,
     annex_d_steps,
@@ -27,13 +27,7 @@ from jaxsteel.studies.calibration.estimation import Estimate, Estimator, Search
 from jaxsteel.studies.calibration.model import Model
 from jaxsteel.studies.calibration.result import Fit
 from jaxsteel.studies.calibration.weights import row_weights
-from jaxsteel.studies.coefficients import (
-    AnyMethod,
-    entries,
-    is_partial_factor,
-    name_of,
-    select_entries,
-)
+from jaxsteel.studies.coefficients import entries, factors_of, select_entries
 from jaxsteel.studies.database import Database
 from jaxsteel.studies.partial_factors import FEWEST_RESULTS, AnnexD
 from jaxsteel.studies.predictions import checked, prepare
@@ -127,12 +121,12 @@ def fit(
     if not places:
         cause = "free is empty" if free == [] else f"{name_of(method)} has no float coefficient"
         raise InputError(f"there is nothing to fit: {cause}")
-    if gamma_M is None and isinstance(method, Method):
+    if gamma_M is None:
         _check_unfactored(method, places)
     meter = _Meter(progress, 1 + folds + bootstrap * _SAMPLE_COST)
     batch_rng, fold_rng, sample_rng = np.random.default_rng(seed).spawn(3)
 
-    with jax.enable_x64(True):
+    with in_float64():
         prepared = prepare(method, database)
         before = assess_prepared(method, prepared, annex_d)
         row_weight = row_weights(database, before.covered, weights, balance)
@@ -214,8 +208,9 @@ def _check_settings(settings: Mapping[str, Any]) -> None:
 
 
 def _check_unfactored(method: AnyMethod, places: list[int]) -> None:
+    factors = factors_of(method)
     for place, (name, value, *_) in enumerate(entries(method)):
-        if is_partial_factor(name) and value != 1 and place not in places:
+        if name in factors and value != 1 and place not in places:
             raise InputError(
                 f"fit: {name} = {value:g}, and the fitted coefficients would cancel that margin; "
                 "fit with it at 1 and set it afterwards, or give a target gamma_M"

@@ -48,7 +48,9 @@ def _independent(gram: np.ndarray, candidates: list[int]) -> list[int]:
 def _vague(model: Model, point: Point, gram: np.ndarray, kept: list[int]) -> dict[int, str]:
     """Drop the coefficient with the largest standard error until the rest are well known."""
     offset = (point.x - model.initial) / model.scale
-    pull = -model.scale * (point.linear.jacobian @ (point.weights * point.linear.log_ratios))
+    pull = -model.scale * np.asarray(
+        point.linear.jacobian @ (point.weights * point.linear.log_ratios)
+    )
     explained = pull[kept] @ np.linalg.solve(gram[np.ix_(kept, kept)], pull[kept])
     variance = _scatter(point, explained, len(kept))
     pull = pull + gram @ offset
@@ -71,10 +73,10 @@ def _scatter(point: Point, explained: float, fitted: int) -> float:
 
     Few rows give a doubtful variance, so it is widened by Student's t.
     """
-    weights = np.where(point.linear.jacobian.any(axis=0), point.weights, 0)
-    rows = np.count_nonzero(weights)
+    weights = point.linear.jacobian.any(axis=0) * point.weights
+    rows = int((weights > 0).sum())
     if rows <= fitted:
         return point.mean_square
-    left = max(weights @ point.linear.log_ratios**2 - explained, 0.0) / weights.sum()
+    left = max(float(weights @ point.linear.log_ratios**2) - explained, 0.0) / float(weights.sum())
     widening = stdtrit(rows - fitted, 0.975) / ndtri(0.975)
     return left * rows / (rows - fitted) * widening**2

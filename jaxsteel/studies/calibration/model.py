@@ -4,6 +4,7 @@ This is the only costly function of a fit. It is compiled once for each group of
 weights, folds and bootstrap samples all work on its results.
 """
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import equinox as eqx
@@ -12,15 +13,15 @@ import jax.numpy as jnp
 import numpy as np
 from jax.sharding import NamedSharding, PartitionSpec
 
-from jaxsteel.core.batches import row_sharding
-from jaxsteel.core.chunks import chunk_size, chunks
+from jaxsteel.core.adapter import AnyMethod, name_of
 from jaxsteel.core.errors import InputError
-from jaxsteel.studies.coefficients import AnyMethod, Packed, entries, name_of, replace
-from jaxsteel.studies.predictions import Part, multiplier
+from jaxsteel.core.method import multiplier
+from jaxsteel.execution.plan import plan
+from jaxsteel.execution.rows import map_rows, padded, slices
+from jaxsteel.studies.coefficients import Packed, entries, replace
+from jaxsteel.studies.predictions import Part, adapted_to
 
 _LEAST_JUMP = 0.01
-_FEWEST_SHARED = 4096
-"""A group with more rows than this is dealt out to all the devices, on every host."""
 
 
 class Chunk(NamedTuple):
@@ -34,13 +35,13 @@ class Linearisation(NamedTuple):
     """The log ratios at the coefficients x, and their derivatives, with a line for each of x.
 
     A row that is not covered holds zeros. One that has failed at these coefficients holds zeros
-    too, and is marked in ``failed``.
+    too, and is marked in ``failed``. All but x stay on an accelerator.
     """
 
     x: np.ndarray
-    log_ratios: np.ndarray
-    jacobian: np.ndarray
-    failed: np.ndarray
+    log_ratios: Any
+    jacobian: Any
+    failed: Any
 
 
 class Model:
@@ -48,12 +49,13 @@ class Model:
 
     def __init__(self, method: AnyMethod, places: list[int], parts: list[Part], count: int) -> None:
         self.method, self.places, self.parts, self.count = method, tuple(places), parts, count
-        self.packed = Packed(method)
+        adapted = adapted_to(method, parts, moving=True)
+        self.packed, self.row_bytes = Packed(adapted), adapted._row_bytes
         every = entries(method)
         self.names = [every[place].name for place in places]
         self.initial, self.lower, self.upper = np.array([every[i][1:4] for i in places]).T
         self.scale = np.where(self.initial == 0, 1.0, abs(self.initial))
-        self.chunks = _chunked(parts)
+        self.chunks = _chunked(parts, self.row_bytes)
         self.jumps = False
 
     def method_at(self, x: np.ndarray) -> Any:
@@ -63,29 +65,23 @@ class Model:
     def linearise(self, x: np.ndarray, sample: "Sample | None" = None) -> Linearisation:
         """Evaluate every row, or a sample of them."""
         pieces, count = (self.chunks, self.count) if sample is None else sample.layout
-        log_ratios, jacobian = np.zeros(count), np.zeros((len(x), count))
-        failed = np.zeros(count, bool)
-        for rows, chunk in pieces:
-            try:
-                found = _linearised(self.packed, self.places, x, chunk)
-            except (jax.errors.JAXTypeError, jax.errors.JAXIndexError) as error:
-                raise InputError(
-                    f"a fit must differentiate {name_of(self.method)}, so write it with jax.numpy, "
-                    f"and with jnp.where in place of `if`: {str(error).splitlines()[0]}"
-                ) from error
-            size = rows.stop - rows.start if isinstance(rows, slice) else len(rows)
-            values, slopes = (np.asarray(each)[..., :size] for each in found)
-            log_ratios[rows], jacobian[:, rows] = values, slopes
-            failed[rows] = ~np.isfinite(values + slopes.sum(axis=0))
-        log_ratios[failed], jacobian[:, failed] = 0, 0
-        return Linearisation(x, log_ratios, jacobian, failed)
+        found = ((rows, _linearised(self.packed, self.places, x, chunk)) for rows, chunk in pieces)
+        try:
+            if plan().is_accelerator:
+                return Linearisation(x, *_joined_on_device(list(found), count))
+            return Linearisation(x, *_joined(found, len(x), count))
+        except (jax.errors.JAXTypeError, jax.errors.JAXIndexError) as error:
+            raise InputError(
+                f"a fit must differentiate {name_of(self.method)}, so write it with jax.numpy, "
+                f"and with jnp.where in place of `if`: {str(error).splitlines()[0]}"
+            ) from error
 
     def watch_for_jumps(self, start: Linearisation, end: Linearisation) -> None:
         """Set ``jumps`` if some row has changed by far more than its slopes at both ends allow."""
         if not self.jumps:
             smooth = abs((end.x - start.x) @ start.jacobian) + abs((end.x - start.x) @ end.jacobian)
             jumped = abs(end.log_ratios - start.log_ratios) > 2 * smooth + _LEAST_JUMP
-            self.jumps = bool(jumped[~(start.failed | end.failed)].any())
+            self.jumps = bool((jumped & ~(start.failed | end.failed)).any())
 
     def sample(self, size: int, rng: np.random.Generator) -> "Sample":
         """Draw about ``size`` rows, each group giving its share, so that no shape is new."""
@@ -98,7 +94,11 @@ class Model:
             parts.append(Part(np.arange(count, count := count + share), inputs))
             rows.append(part.rows[index])
             inflation.append(np.full(share, len(part.rows) / share))
-        return Sample(np.concatenate(rows), np.concatenate(inflation), (_chunked(parts), count))
+        return Sample(
+            np.concatenate(rows),
+            np.concatenate(inflation),
+            (_chunked(parts, self.row_bytes), count),
+        )
 
     def traceable(self, sample: "Sample | None" = None) -> "LogRatios":
         """Return the log ratios as a JAX function of x, for a line search that traces it."""
@@ -131,20 +131,44 @@ class LogRatios(eqx.Module):
         return log_ratios
 
 
-def _chunked(parts: list[Part]) -> list[tuple[Any, Any]]:
-    """Pair each chunk with its rows, as a slice where they are adjacent, which copies faster."""
+def _chunked(parts: list[Part], row_bytes: int) -> list[tuple[Any, Any]]:
+    """Place each chunk once, beside its rows. On the host a slice of them copies faster."""
     pieces = []
     for part in parts:
-        count = len(part.rows)
-        devices = jax.devices() if count > _FEWEST_SHARED else jax.devices()[:1]
-        sharding = row_sharding(devices) if len(devices) > 1 else None
-        size = len(devices) * chunk_size(-(-count // len(devices)))
-        for place, inputs in chunks(part.inputs, count, size):
-            chunk = Chunk(jax.device_put(inputs, sharding) if sharding else inputs, sharding)
-            rows = part.rows[place]
-            adjacent = rows[-1] - rows[0] == len(rows) - 1
-            pieces.append((slice(rows[0], rows[-1] + 1) if adjacent else rows, chunk))
+        count, sharding = len(part.rows), plan().fit_sharding(len(part.rows))
+        devices = sharding.num_devices if sharding else 1
+        size = devices * plan().study_chunk(-(-count // devices), row_bytes)
+        for place in slices(count, size):
+            rows, inputs = part.rows[place], padded(part.inputs, size, place.start)
+            if sharding or plan().is_accelerator:
+                inputs = jax.device_put(inputs, sharding)
+            if plan().is_accelerator:
+                rows = jnp.asarray(rows)
+            elif rows[-1] - rows[0] == len(rows) - 1:
+                rows = slice(rows[0], rows[-1] + 1)
+            pieces.append((rows, Chunk(inputs, sharding)))
     return pieces
+
+
+def _joined(found: Iterable[Any], free: int, count: int) -> tuple[Any, Any, Any]:
+    log_ratios, jacobian, failed = np.zeros(count), np.zeros((free, count)), np.zeros(count, bool)
+    for rows, results in found:
+        size = rows.stop - rows.start if isinstance(rows, slice) else len(rows)
+        values, slopes = (np.asarray(each)[..., :size] for each in results)
+        log_ratios[rows], jacobian[:, rows] = values, slopes
+        failed[rows] = ~np.isfinite(values + slopes.sum(axis=0))
+    log_ratios[failed], jacobian[:, failed] = 0, 0
+    return log_ratios, jacobian, failed
+
+
+@jax.jit(static_argnums=1)
+def _joined_on_device(found: list[Any], count: int) -> tuple[Any, Any, Any]:
+    lines = [jnp.vstack(results)[:, : len(rows)] for rows, results in found]
+    rows = jnp.concatenate([rows for rows, _ in found])
+    table = jnp.zeros((len(lines[0]), count)).at[:, rows].set(jnp.hstack(lines))
+    failed = ~jnp.isfinite(table.sum(axis=0))
+    table = jnp.where(failed, 0, table)
+    return table[0], table[1:], failed
 
 
 def _numbers(rows: Any) -> np.ndarray:
@@ -161,12 +185,17 @@ def _linearised(packed: Packed, places: tuple[int, ...], x: Any, chunk: Chunk) -
     def log_ratio(free: dict[int, Any], row: Any) -> Any:
         return -jnp.log(jnp.reshape(multiplier(packed.unpack(free), *row), ()))
 
-    def on_rows(inputs: Any) -> tuple[Any, Any]:
+    def on_group(inputs: Any) -> tuple[Any, Any]:
         rows = jax.vmap(jax.value_and_grad(log_ratio), (None, 0), (0, 1))
         log_ratios, slopes = rows(free, inputs)
         line = {place: i for i, place in enumerate(place for span in spans for place in span)}
         jacobian = jnp.concatenate([slopes[span.start] for span in spans])
-        return log_ratios, jacobian[np.array([line[place] for place in places])]
+        return log_ratios, jacobian[np.array([line[place] for place in places])].T
+
+    def on_rows(inputs: Any) -> tuple[Any, Any]:
+        size = plan().study_group(len(inputs[2].N), packed.unpack()._row_bytes, gradient=True)
+        log_ratios, jacobian = map_rows(on_group, inputs, size)
+        return log_ratios, jacobian.T
 
     if chunk.sharding is None:
         return on_rows(chunk.inputs)

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jaxsteel.execution.plan import plan
+from jaxsteel.execution.rows import slices
 from jaxsteel.studies.calibration.criteria import Criterion, value_and_slopes
 from jaxsteel.studies.calibration.model import Linearisation, Model
 
-_BLOCK = 1 << 16
 _NEGLIGIBLE = 1e-14
 """The least eigenvalue of a correlation matrix that float64 can tell from zero."""
 _NOISE_FLOOR = 1e-7
@@ -22,17 +23,19 @@ class Point:
 
     def __init__(self, criterion: Criterion, linear: Linearisation) -> None:
         self.linear, self.x, self.weights = linear, linear.x, criterion.weights
-        value, slopes = map(np.asarray, value_and_slopes(criterion, linear.log_ratios))
-        self.gradient = linear.jacobian @ slopes
-        sound = np.isfinite(value + self.gradient.sum()) and not self.weights[linear.failed].any()
-        self.value = float(value) if sound else math.inf
+        value, slopes = map(plan().arrays.asarray, value_and_slopes(criterion, linear.log_ratios))
+        self.gradient = np.asarray(linear.jacobian @ slopes)
+        value, is_missing = float(value), (linear.failed & (self.weights > 0)).any()
+        self.value = (
+            value if np.isfinite(value + self.gradient.sum()) and not is_missing else math.inf
+        )
         self.curvature = criterion.curvature(linear.log_ratios, slopes)
 
     @functools.cached_property
     def gram(self) -> np.ndarray:
         """The weighted mean product of each two coefficients' effects on the log ratios."""
-        J, blocks = self.linear.jacobian, range(0, len(self.weights), _BLOCK)
-        parts = (J[:, i : i + _BLOCK] * np.sqrt(self.weights[i : i + _BLOCK]) for i in blocks)
+        J, blocks = self.linear.jacobian, slices(len(self.weights), 2 * plan().width())
+        parts = (J[:, rows] * self.weights[rows] ** 0.5 for rows in blocks)
         return np.sum([part @ part.T for part in parts], axis=0)
 
     @functools.cached_property
@@ -40,7 +43,7 @@ class Point:
         """The weighted mean square of the log ratios."""
         return float(self.weights @ self.linear.log_ratios**2) + _NOISE_FLOOR**2
 
-    @property
+    @functools.cached_property
     def effective_rows(self) -> float:
         """The number of equally weighted rows that would tell as much."""
         return float(1 / (self.weights @ self.weights))

@@ -3,8 +3,8 @@
 import dataclasses
 from typing import Any
 
+from jaxsteel.core.adapter import name_of
 from jaxsteel.studies.assessment import Assessment, governing_factor
-from jaxsteel.studies.coefficients import name_of
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)

@@ -8,6 +8,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from jaxsteel.execution.plan import plan
 from jaxsteel.studies.assessment import basis_of, subsets_of
 from jaxsteel.studies.calibration.criteria import Criterion
 from jaxsteel.studies.calibration.lbfgs import minimise
@@ -79,7 +80,7 @@ class Target:
         gamma_M: float,
     ) -> None:
         self.objective, self.prepared, self.annex_d = objective, prepared, annex_d
-        self.weights, self.gamma_M = objective.criterion.weights, gamma_M
+        self.weights, self.gamma_M = np.asarray(objective.criterion.weights), gamma_M
         self.counts = np.where(self.weights > 0, counts, 0.0)
         _, self.subset = subsets_of(prepared.database, annex_d, self.counts > 0)
 
@@ -131,7 +132,8 @@ class Target:
         basis = Basis(*(np.where(self.counts > 0, each, 1.0) for each in found))
         numbers = (np.asarray(x, float) for x in (self.gamma_M, self.annex_d.overstrength))
         rest: Any = (multipliers, *numbers, self.annex_d.b != "mean")
-        return Economy(self.weights, self.counts, self.subset, basis, *rest)
+        rows = jax.tree.map(plan().arrays.asarray, (self.weights, self.counts, self.subset, basis))
+        return Economy(*rows, *rest)
 
     def _corrected(self, economy: Economy, linear: Linearisation) -> tuple[Linearisation, float]:
         """Bring γM just under the target by the least change in the predictions.
@@ -149,7 +151,7 @@ class Target:
             found = (linear, float(excess[worst]))
             best = min(best, found, key=lambda each: (each[1] > 0, abs(each[1])))
             T = self.objective.whitening(point)
-            line = linear.jacobian @ np.where(self.subset == worst, slopes, 0) @ T
+            line = np.asarray(linear.jacobian @ np.where(self.subset == worst, slopes, 0)) @ T
             if -3 * margin < excess[worst] <= 0 or not (line.any() and economy.multipliers.any()):
                 break
             move = -(excess[worst] + margin) * T @ line / (line @ line)

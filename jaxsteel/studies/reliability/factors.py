@@ -13,10 +13,10 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array
 
+from jaxsteel.core.adapter import as_method
 from jaxsteel.core.display import Readable
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.leaves import enforce, finite, leaf, positive, within
-from jaxsteel.core.method import Method
 from jaxsteel.studies.reliability.first_order import solve
 from jaxsteel.studies.reliability.limit_state import FACTORS, LimitState
 from jaxsteel.studies.reliability.problem import Function, Problem, compilable
@@ -125,7 +125,7 @@ class _Design(Problem):
 
 
 def _nominal_R(method: Any, *arguments: Any) -> float:
-    R = float(method.explain(*arguments).R if isinstance(method, Method) else method(*arguments))
+    R = float(as_method(method).explain(*arguments).R)
     if not 0 < R < math.inf:
         raise InputError(f"required_factor needs a finite nominal R to compare with, not {R:g}")
     return R

@@ -8,15 +8,16 @@ from typing import Any
 import equinox as eqx
 import numpy as np
 
+from jaxsteel.core.adapter import AnyMethod, as_method
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.leaves import Batch, leaf, walk_coefficients
-from jaxsteel.core.method import Method, check_arguments
+from jaxsteel.core.method import check_arguments, is_own
 from jaxsteel.core.numerics import log, nan_unless
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import Member, section_of
 from jaxsteel.studies.assumptions import limit_state_cautions
-from jaxsteel.studies.coefficients import AnyMethod, coefficients, replace
+from jaxsteel.studies.coefficients import coefficients, replace
 from jaxsteel.studies.reliability.space import suggestion
 
 FACTORS = ("model_error", "geometry", "load_error")
@@ -51,8 +52,7 @@ class LimitState(eqx.Module):
         loads = list(self.load.values()) if isinstance(self.load, dict) else [self.load]
         if not loads or not all(isinstance(each, Load) for each in loads):
             raise InputError(f"LimitState needs a Load or a dict of them, not {self.load!r:.60}")
-        if isinstance(self.method, Method):
-            check_arguments(self.method, self.section, self.material, loads[0])
+        check_arguments(as_method(self.method), self.section, self.material, loads[0])
         if any(each.shape for each in (self.section, self.material, *loads)):
             raise InputError("LimitState takes one section, one material and one load, not a batch")
         for name in self._actions.keys() & {*self._leaves(), *FACTORS, *coefficients(self.method)}:
@@ -105,7 +105,7 @@ class LimitState(eqx.Module):
     def __call__(self, **values: Any) -> Batch:
         """Return g, which is below 0 at failure and NaN where the values are impossible."""
         # Compiled code would keep the values that a user's function closes over.
-        margin = _compiled_margin if isinstance(self.method, Method) else LimitState._margin
+        margin = _compiled_margin if is_own(self.method) else LimitState._margin
         return margin(self, {name: leaf(value, name) for name, value in values.items()})
 
     def _margin(self, values: dict[str, Batch]) -> Batch:

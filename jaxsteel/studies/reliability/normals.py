@@ -13,7 +13,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, UInt32
 
-from jaxsteel.core.numerics import log, stored
+from jaxsteel.core.numerics import log
+from jaxsteel.execution.fusion import stored
 
 Words = UInt32[Array, "..."]
 

@@ -4,6 +4,7 @@ A plain function is traced afresh at every call, so it sees today's values of th
 closes over. Compiled code is reused whenever the trace is the same.
 """
 
+import dataclasses
 import inspect
 import warnings
 from collections.abc import Callable, Mapping
@@ -12,12 +13,12 @@ from typing import Any
 import equinox as eqx
 import jax
 import jax.numpy as jnp
-import numpy as np
-from jax.extend.core import ClosedJaxpr, Literal, jaxpr_as_fun
+from jax.extend.core import ClosedJaxpr, jaxpr_as_fun
 from jaxtyping import Array, Float
 
 from jaxsteel.core.errors import InputError
-from jaxsteel.core.method import Method
+from jaxsteel.core.method import is_own
+from jaxsteel.execution.traces import TraceKey
 from jaxsteel.studies.assumptions import limit_state_cautions
 from jaxsteel.studies.reliability.limit_state import LimitState
 from jaxsteel.studies.reliability.space import Correlation, Space, Variables
@@ -69,35 +70,15 @@ def compilable(g: Function, variables: Mapping[str, Any]) -> Function:
             if caution not in limit_state_cautions(g.method):  # g gave that one when it was built
                 warnings.warn(caution, RuntimeWarning, stacklevel=4)
         is_plain = all(not each.shape and name in g.nominal for name, each in variables.items())
-        if is_plain and isinstance(g.method, Method):
+        if is_plain and is_own(g.method):
             return g
     return _Traced(g, variables)
 
 
+@dataclasses.dataclass(frozen=True)
 class _Program:
-    """A trace that equals any other with the same operations on the same literals."""
-
-    def __init__(self, jaxpr: Any) -> None:
-        self.jaxpr = jaxpr
-        made = [*jaxpr.constvars, *jaxpr.invars, *(v for e in jaxpr.eqns for v in e.outvars)]
-        places = {variable: place for place, variable in enumerate(made)}
-
-        def name(atom: Any) -> Any:
-            is_literal = isinstance(atom, Literal)
-            return atom.aval, np.asarray(atom.val).tobytes() if is_literal else places[atom]
-
-        steps = [(e.primitive, *sorted(e.params.items()), *map(name, e.invars)) for e in jaxpr.eqns]
-        self.key: Any = (*map(name, made), *steps, *map(name, jaxpr.outvars))
-        try:
-            self.hash = hash(self.key)
-        except TypeError:
-            self.key, self.hash = object(), id(self)
-
-    def __hash__(self) -> int:
-        return self.hash
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Program) and self.key == other.key
+    jaxpr: Any = dataclasses.field(compare=False)
+    key: Any
 
 
 class _Traced(eqx.Module):
@@ -118,7 +99,9 @@ class _Traced(eqx.Module):
                 "g must be a JAX function: use jax.numpy in place of numpy and math, and "
                 "jnp.where or jnp.minimum in place of if and min"
             ) from error
-        self.program, self.constants = _Program(closed.jaxpr), list(closed.consts)
+        key = TraceKey(closed.jaxpr)
+        self.program = _Program(closed.jaxpr, object() if key.has_own_rules else key)
+        self.constants = list(closed.consts)
 
     def __call__(self, /, **values: Any) -> Array:
         function = jaxpr_as_fun(ClosedJaxpr(self.program.jaxpr, self.constants))

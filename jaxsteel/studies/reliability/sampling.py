@@ -16,9 +16,10 @@ import numpy as np
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 from jaxtyping import Array
 
-from jaxsteel.core.cores import on_cores, wide_jit
 from jaxsteel.core.errors import InputError
-from jaxsteel.core.numerics import stored
+from jaxsteel.execution.fusion import stored
+from jaxsteel.execution.plan import plan, row_sharding
+from jaxsteel.execution.settings import on_threads, wide_jit, without_mesh
 from jaxsteel.studies.reliability import first_order
 from jaxsteel.studies.reliability.estimates import Estimate, Tally, estimate, warn_of_invalid
 from jaxsteel.studies.reliability.normals import keys_for, normals
@@ -30,7 +31,7 @@ MAX_SAMPLES = 10**15
 FEWEST_FAILURES = 10
 """With fewer failures, the coefficient of variation is too uncertain to stop on."""
 
-_CPU_CHUNK, _ACCELERATOR_CHUNK, _MAX_CHUNK = 2**15, 2**21, 2**26
+_MAX_CHUNK = 2**26
 _NUMBER = int | float | np.integer | np.floating
 
 Progress = Callable[[Estimate], Any]
@@ -181,15 +182,13 @@ class _Sampler:
         self, problem: Problem, centre: np.ndarray | None, seed: int, samples: int, chunk: Any
     ) -> None:
         self.centre, self.seed = centre, seed
-        self.mesh = Mesh(np.array(jax.devices()), ("samples",))
+        self.mesh = row_sharding(every_host=True).mesh
         if chunk is None:
-            largest = _CPU_CHUNK if jax.default_backend() == "cpu" else _ACCELERATOR_CHUNK
-            # Few sizes, so that a new count seldom compiles.
-            sizes = (size for size in (2**10, 2**13) if size * self.mesh.size >= samples)
-            chunk = next(sizes, largest)
+            chunk = plan().sample_chunk(-(-samples // self.mesh.size))
         self.size = BLOCK * math.ceil(whole_number("chunk", chunk, 1, _MAX_CHUNK) / BLOCK)
         fixed = (problem, keys_for(seed, len(problem.space.names)), centre)
-        self.fixed = jax.device_put(fixed, NamedSharding(self.mesh, PartitionSpec()))
+        with without_mesh():
+            self.fixed = jax.device_put(fixed, NamedSharding(self.mesh, PartitionSpec()))
 
     def chunks(self, start: int, stop: int) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
         """Yield each chunk's block ends, its four sums for each block, and its signature."""
@@ -200,8 +199,9 @@ class _Sampler:
 
         def launch(first: int) -> Any:
             span = [*divmod(first, 2**32), max(start - first, 0), min(stop - first, stride)]
-            compiled = wide_jit(_block_sums, 4, 5)
-            return compiled(*self.fixed, np.array(span, np.uint32), self.size, self.mesh)
+            with without_mesh():
+                compiled = wide_jit(_block_sums, 4, 5)
+                return compiled(*self.fixed, np.array(span, np.uint32), self.size, self.mesh)
 
         # The weights' common factor would underflow float32, so the host applies it.
         reach = 0.0 if self.centre is None else math.fsum(self.centre.astype(float) ** 2)
@@ -216,7 +216,7 @@ class _Sampler:
         running = launch(firsts[0])
         if self.mesh.size == 1:
             yield jax.device_get(running)
-            yield from on_cores(lambda first: jax.device_get(launch(first)), firsts[1:])
+            yield from on_threads(lambda first: jax.device_get(launch(first)), firsts[1:])
             return
         # Devices that exchange their sums must all take the chunks in one order.
         for first in firsts[1:]:
@@ -232,7 +232,7 @@ def _block_sums(problem: Problem, keys: Any, centre: Any, span: Any, size: int, 
         return x.astype(float).reshape(-1, BLOCK).sum(axis=1)
 
     def on_device(problem: Problem, keys: Array, centre: Array | None, span: Array) -> Any:
-        device = jax.lax.axis_index("samples").astype(jnp.uint32)
+        device = jax.lax.axis_index("rows").astype(jnp.uint32)
         place = device * np.uint32(size) + jnp.arange(size, dtype=jnp.uint32)
         low = span[1] + place
         u = normals(keys, span[0] + (low < place).astype(jnp.uint32), low, len(problem.space.names))
@@ -246,7 +246,7 @@ def _block_sums(problem: Problem, keys: Any, centre: Any, span: Any, size: int, 
             weights = jnp.where(fails, jnp.exp(-jnp.matmul(centre, u, precision="highest")), 0)
             sums += [total(weights), total(weights**2)]
         signature = jnp.where(jnp.isfinite(g[:BLOCK]), jnp.abs(g[:BLOCK]), 0).sum()
-        gather = functools.partial(jax.lax.all_gather, axis_name="samples")
+        gather = functools.partial(jax.lax.all_gather, axis_name="rows")
         return gather(jnp.stack(sums), axis=1, tiled=True), gather(signature)
 
     whole = PartitionSpec()

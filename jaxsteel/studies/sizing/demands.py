@@ -8,16 +8,14 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from jaxsteel.core.adapter import AnyMethod, as_method
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.flags import Flag
-from jaxsteel.core.method import Method
-from jaxsteel.core.numerics import nan_unless
 from jaxsteel.model import grades
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import Member
 from jaxsteel.model.sections import ISection
-from jaxsteel.studies.coefficients import AnyMethod
 
 Limits = Callable[[Any], Any]
 """A function of a section that gives a ratio, or a list of ratios, none of which may exceed 1."""
@@ -108,9 +106,10 @@ def refused_bits(method: AnyMethod, refuse: Flag | bool) -> int:
     if not isinstance(refuse, Flag | bool):
         example = "Flag.PROVISIONAL | Flag.NET_TENSION"
         raise InputError(f"refuse must be True or flags such as {example}, not {refuse!r:.60}")
-    if refuse and not isinstance(method, Method):
+    if refuse and not (method := as_method(method))._has_flags:
         raise InputError(
-            "refuse needs a built-in method, since a function of your own has no flags"
+            f"refuse needs flags, and {method._name} has no flags; make it a Method, or give it an "
+            "explain(section, material, load) that returns an Explanation"
         )
     return int(~Flag(0)) if refuse is True else int(refuse)
 
@@ -125,24 +124,3 @@ def limit_ratios(limits: Limits | None, section: Any) -> jax.Array:
             " write s.h / 600 and not s.h <= 600"
         )
     return jnp.stack([jnp.broadcast_to(x, section.shape) for x in ratios])
-
-
-def as_argument(method: AnyMethod) -> Any:
-    """Return the method as a pytree on the device, which compiled code can take."""
-    if isinstance(method, Method):
-        return jax.device_put(method)
-    if isinstance(method, type) or not callable(method):
-        raise InputError(f"the method must be one such as EC3(), not {method!r:.60}")
-    # A new function each time is traced afresh, and so sees the values that it closes over today.
-    return jax.tree_util.Partial(lambda *arguments: method(*arguments))
-
-
-@jax.jit
-def outcome(method: Any, part: Any, material: Material, load: Load) -> tuple[jax.Array, jax.Array]:
-    """Return R and the flags. A user's function has no flags."""
-    if isinstance(method, Method):
-        details = method.explain(part, material, load)
-        return details.R, details.flags
-    valid = part.is_valid & material.is_valid & load.is_valid
-    R = nan_unless(valid, method(part, material, load))
-    return R, jnp.zeros(R.shape, jnp.int32)

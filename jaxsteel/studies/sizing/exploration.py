@@ -15,9 +15,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxsteel.core.chunks import by_chunks
+from jaxsteel.execution.rows import map_chunks
 from jaxsteel.studies.sizing.demands import Limits, limit_ratios
-from jaxsteel.studies.sizing.margins import CHUNK, Margins
+from jaxsteel.studies.sizing.margins import Margins
 
 RESERVE = 2e-5
 """The margin that a point must keep, so that rounding cannot take R below 1."""
@@ -148,7 +148,7 @@ class Exploration:
 
     def _evaluate(self, u: np.ndarray) -> _Points:
         x = np.clip(np.round(self._lower * np.exp(u * self._span), 9), self._lower, self._upper)
-        own_slopes, own = by_chunks(self._geometry, x, len(x), CHUNK)
+        own_slopes, own = map_chunks(self._geometry, x, self._margins.chunk)
         margin, slope, flags = self._under_cases(x)
         values = np.concatenate([own, margin], axis=1, dtype=float)
         slopes = np.concatenate([own_slopes, slope], axis=1) * (x * self._span)[:, None]

@@ -12,18 +12,18 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxsteel.core.chunks import by_chunks
+from jaxsteel.core.adapter import AnyMethod, as_method
 from jaxsteel.core.errors import InputError
+from jaxsteel.core.method import outcome
+from jaxsteel.execution.plan import plan
+from jaxsteel.execution.rows import map_chunks
 from jaxsteel.model.materials import Material
-from jaxsteel.studies.coefficients import AnyMethod
 from jaxsteel.studies.reliability.first_order import form
 from jaxsteel.studies.reliability.limit_state import LimitState
 from jaxsteel.studies.reliability.presets import Preset
 from jaxsteel.studies.reliability.space import Correlation
-from jaxsteel.studies.sizing.demands import Demand, as_argument, outcome
+from jaxsteel.studies.sizing.demands import Demand
 from jaxsteel.studies.sizing.dimensions import Dimensions
-
-CHUNK = 32
 
 LOG_R_PER_BETA = 0.2
 """About what a unit of β costs in ln R. It gives the two kinds of margin one scale."""
@@ -36,7 +36,9 @@ class Margins(abc.ABC):
     generations: int
 
     def __init__(self, method: AnyMethod, dimensions: Dimensions, demand: Demand) -> None:
-        self.method, self.dimensions, self.demand = as_argument(method), dimensions, demand
+        self.method = jax.device_put(as_method(method))
+        self.dimensions, self.demand = dimensions, demand
+        self.chunk = plan().search_chunk(self.population)
 
     @abc.abstractmethod
     def __call__(self, x: np.ndarray, cases: np.ndarray) -> list[np.ndarray]:
@@ -49,7 +51,7 @@ class ResistanceMargins(Margins):
     population, generations = 64, 300
 
     def __call__(self, x: np.ndarray, cases: np.ndarray) -> list[np.ndarray]:
-        return list(by_chunks(lambda rows: self._chunk(*rows), (x, cases), len(x), CHUNK))
+        return list(map_chunks(lambda rows: self._chunk(*rows), (x, cases), self.chunk))
 
     def _chunk(self, x: np.ndarray, cases: np.ndarray) -> Any:
         own = self.demand.take(cases)

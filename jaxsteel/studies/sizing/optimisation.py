@@ -9,13 +9,14 @@ from typing import Any
 import jax
 import numpy as np
 
+from jaxsteel.core.adapter import AnyMethod
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.flags import Flag
 from jaxsteel.core.leaves import broadcast_shape
+from jaxsteel.core.method import outcome
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import Member, section_of
-from jaxsteel.studies.coefficients import AnyMethod
 from jaxsteel.studies.reliability.space import Correlation
 from jaxsteel.studies.sizing.candidates import area_of
 from jaxsteel.studies.sizing.demands import (
@@ -23,7 +24,6 @@ from jaxsteel.studies.sizing.demands import (
     check_load,
     demand_of,
     flattened,
-    outcome,
     refused_bits,
 )
 from jaxsteel.studies.sizing.dimensions import Bounds, read_bounds

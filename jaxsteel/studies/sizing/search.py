@@ -10,17 +10,15 @@ import functools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 
-from jaxsteel.core.chunks import by_chunks
-from jaxsteel.core.method import Method
-from jaxsteel.studies.coefficients import AnyMethod
+from jaxsteel.core.adapter import AnyMethod, as_method
+from jaxsteel.core.method import Method, outcome
+from jaxsteel.execution.plan import plan
+from jaxsteel.execution.rows import map_chunks
 from jaxsteel.studies.sizing.candidates import Candidates
-from jaxsteel.studies.sizing.demands import Demand, as_argument, outcome, take
-
-_SOLVER_CHUNK, _SMALL_CHUNK, _LARGE_CHUNK = 16, 256, 2**14
-_LARGE_FROM = 2**15
-"""The pairs of a member and a candidate, plus the cases, from which large chunks pay."""
+from jaxsteel.studies.sizing.demands import Demand, take
 
 _PAIRS_AT_ONCE = 2**20
 
@@ -55,7 +53,8 @@ class Search:
         owner: np.ndarray,
         refused: int,
     ) -> None:
-        self._method, self._candidates, self._refused = as_argument(method), candidates, refused
+        self._method: Method = jax.device_put(as_method(method))
+        self._candidates, self._refused = candidates, refused
         self._demands = [demand for _, demand in demands]
         self._demand, self._case = np.empty_like(owner), np.empty_like(owner)
         severity = np.empty(len(owner))
@@ -66,10 +65,9 @@ class Search:
         self._counts = np.bincount(owner)
         self._starts = np.cumsum(self._counts) - self._counts
         self._first_screen = self._rows[_least(-severity[self._rows], self._starts)]
-        is_large = len(self._counts) * len(candidates) + len(owner) >= _LARGE_FROM
-        self._chunk = _LARGE_CHUNK if is_large else _SMALL_CHUNK
-        if isinstance(method, Method) and method._chunk:
-            self._chunk = _SOLVER_CHUNK
+        # The search tries about each pair of a member and a candidate, and then each case.
+        tries = len(self._counts) * len(candidates) + len(owner)
+        self._chunk = plan().search_chunk(tries, self._method._row_bytes)
 
     def run(self, advance: Callable[[int], None] = lambda count: None) -> Found:
         """Size every member, and call ``advance`` with each number of members done."""
@@ -123,7 +121,7 @@ class Search:
             shared = self._candidates.stacks[stack[at[0]]], self._demands[demand[at[0]]]
             pairs = candidate[at], self._case[rows[at]]
             work = functools.partial(self._evaluate, *shared)
-            R[at], flags[at] = by_chunks(work, pairs, len(at), self._chunk)
+            R[at], flags[at] = map_chunks(work, pairs, self._chunk)
         score = np.where(flags & self._refused, -1 / (1 + np.abs(R)), R)
         return np.where(graded, np.where(np.isnan(R), _NO_RESULT, score), _NO_STRENGTH), R, flags
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from jaxsteel.core.adapter import AnyMethod
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.flags import Flag
 from jaxsteel.core.leaves import broadcast_shape, walk_coefficients
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import Member
-from jaxsteel.studies.coefficients import AnyMethod
 from jaxsteel.studies.sizing.candidates import Candidates, Choices
 from jaxsteel.studies.sizing.demands import (
     Demand,

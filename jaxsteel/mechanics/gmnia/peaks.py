@@ -1,4 +1,4 @@
-"""Analyse many members in small groups, and differentiate their peaks."""
+"""Analyse many members in groups, and differentiate their peaks."""
 
 import functools
 from collections.abc import Callable
@@ -11,11 +11,10 @@ from jaxtyping import Array, Float
 
 from jaxsteel.core.errors import NotCoveredError
 from jaxsteel.core.leaves import Batch, Scalar
+from jaxsteel.execution.plan import plan
+from jaxsteel.execution.rows import map_rows
 from jaxsteel.mechanics.gmnia.beam_column import BeamColumn, History, Sectional
 from jaxsteel.mechanics.gmnia.tracing import MOST_STEPS, Trace, follow
-
-GROUP = 16
-"""Members traced together. A group waits for its slowest member, and should stay in the cache."""
 
 Build = Callable[[Any], BeamColumn]
 """Turns one row, a pytree of scalars, into its beam-column."""
@@ -32,8 +31,8 @@ class Summary(NamedTuple):
     compression: Float[Array, "*rows point"]
 
 
-@functools.partial(jax.custom_jvp, nondiff_argnums=(0,))
-def analyse(build: Build, rows: Any) -> tuple[Batch, Summary]:
+@functools.partial(jax.custom_jvp, nondiff_argnums=(0, 1))
+def analyse(build: Build, row_bytes: int, rows: Any) -> tuple[Batch, Summary]:
     """Return the peak multiplier of each row, or NaN, and its path. Only the peak has gradients.
 
     All leaves of ``rows`` have one shape.
@@ -44,19 +43,21 @@ def analyse(build: Build, rows: Any) -> tuple[Batch, Summary]:
         trace = follow(members)
         return trace.peak.multiplier, jax.vmap(_summarise)(members, trace)
 
-    return _in_groups(solve, rows)
+    return _in_groups(solve, rows, row_bytes, gradient=False)
 
 
 @analyse.defjvp
-def _analyse_jvp(build: Build, primals: tuple[Any], tangents: tuple[Any]) -> tuple[Any, Any]:
-    peak, summary, gradient = _with_gradient(build, *primals)
+def _analyse_jvp(
+    build: Build, row_bytes: int, primals: tuple[Any], tangents: tuple[Any]
+) -> tuple[Any, Any]:
+    peak, summary, gradient = _with_gradient(build, row_bytes, *primals)
     terms = jax.tree.map(jnp.multiply, gradient, *tangents)
     still = jax.tree.map(jax.custom_derivatives.zero_from_primal, summary)
     return (peak, summary), (sum(jax.tree.leaves(terms)), still)
 
 
-@functools.partial(jax.custom_jvp, nondiff_argnums=(0,))
-def _with_gradient(build: Build, rows: Any) -> tuple[Batch, Summary, Any]:
+@functools.partial(jax.custom_jvp, nondiff_argnums=(0, 1))
+def _with_gradient(build: Build, row_bytes: int, rows: Any) -> tuple[Batch, Summary, Any]:
     """Each row's gradient is found with its group, so that no path outlives the group."""
 
     def solve(group: Any) -> tuple[Batch, Summary, Any]:
@@ -67,7 +68,7 @@ def _with_gradient(build: Build, rows: Any) -> tuple[Batch, Summary, Any]:
         gradient = jax.tree.map(lambda x: jnp.where(jnp.isnan(peak), 0.0, x), gradient)
         return peak, jax.vmap(_summarise)(members, trace), gradient
 
-    return _in_groups(solve, rows)
+    return _in_groups(solve, rows, row_bytes, gradient=True)
 
 
 @_with_gradient.defjvp
@@ -75,19 +76,11 @@ def _no_second_derivatives(*_: Any) -> Any:
     raise NotCoveredError("GMNIA has first derivatives only; use differences of its gradient")
 
 
-def _in_groups(solve: Callable[[Any], Any], rows: Any) -> Any:
+def _in_groups(solve: Callable[[Any], Any], rows: Any, row_bytes: int, gradient: bool) -> Any:
     first = jax.tree.leaves(rows)[0]
-    size = max(min(GROUP, first.size), 1)
-    padding = -first.size % size
-
-    def grouped(x: Array) -> Array:
-        return jnp.concatenate([x.ravel(), jnp.repeat(x.ravel()[-1:], padding)]).reshape(-1, size)
-
-    def ungrouped(x: Array) -> Array:
-        flat = x.reshape(first.size + padding, *x.shape[2:])
-        return flat[: first.size].reshape((*first.shape, *x.shape[2:]))
-
-    return jax.tree.map(ungrouped, jax.lax.map(solve, jax.tree.map(grouped, rows)))
+    size = plan().group(first.size, row_bytes, gradient)
+    results = map_rows(solve, jax.tree.map(jnp.ravel, rows), size)
+    return jax.tree.map(lambda x: x.reshape((*first.shape, *x.shape[1:])), results)
 
 
 def _summarise(member: BeamColumn, trace: Trace) -> Summary:

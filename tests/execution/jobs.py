@@ -11,6 +11,7 @@ import numpy as np
 from jax.experimental.multihost_utils import process_allgather
 
 import jaxsteel as js
+from jaxsteel.execution.plan import Plan, using
 from jaxsteel.studies.calibration.model import Model
 from jaxsteel.studies.predictions import prepare
 from tests.studies.tubes import Curve, tubes
@@ -58,8 +59,27 @@ def fit():
     return {"coefficients": list(result.coefficients.values()), "COV": result.after.cov}
 
 
+def under_a_mesh(kind):
+    """The caller's mesh has its own name and order. Some numbers are made under it."""
+    mesh = jax.make_mesh((jax.device_count(),), ("x",), (kind,), devices=jax.devices()[::-1])
+    with jax.set_mesh(mesh):
+        tube, N = js.CHS(200, jax.numpy.asarray(5.0)), np.linspace(1e5, 1e6, 5000)
+        found = {
+            "rows": js.Plastic()(tube, js.Material(355), js.Load(N)),
+            "JAX rows": js.Plastic()(tube, js.Material(355), js.Load(jax.numpy.asarray(N))),
+            "surface": js.surface(js.Elastic(), tube, js.Material(355))(js.Load(N)),
+        }
+        return {f"{name} under {kind}": x for name, x in (found | sampling() | fit()).items()}
+
+
 def results():
-    return {name: np.asarray(x).tolist() for name, x in (batch() | sampling() | fit()).items()}
+    found = batch() | sampling() | fit()
+    with using(Plan(memory=2**22)):
+        found |= {f"{name}, accelerator": x for name, x in (batch() | fit()).items()}
+    if jax.process_count() == 1:
+        found |= under_a_mesh(jax.sharding.AxisType.Auto)
+        found |= under_a_mesh(jax.sharding.AxisType.Explicit)
+    return {name: np.asarray(x).tolist() for name, x in found.items()}
 
 
 if __name__ == "__main__":

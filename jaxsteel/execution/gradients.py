@@ -15,8 +15,9 @@ import numpy as np
 from jax.custom_derivatives import SymbolicZero
 from jaxtyping import Array
 
-from jaxsteel.core.blocks import block_rows, is_long, map_blocks, widens
-from jaxsteel.core.fusion import without_repeats
+from jaxsteel.execution.fusion import without_repeats
+from jaxsteel.execution.plan import is_long
+from jaxsteel.execution.rows import map_blocks, merged, widens
 
 
 def with_row_slopes(function: Callable[..., Array]) -> Callable[..., Array]:
@@ -45,20 +46,18 @@ def _evaluate(function: Callable[..., Array], rule: Any, *inputs: Any) -> Array:
         def with_slopes(values: list[Any]) -> tuple[Array, dict[int, Array]]:
             rows = np.broadcast_shapes(*(each.shape for each in structure.unflatten(values)[1:]))
             moving = {i: jnp.broadcast_to(values[i], rows) for i in moves}
-            R, pull_back = jax.vjp(lambda moving: on_block(_merged(values, moving)), moving)
+            R, pull_back = jax.vjp(lambda moving: on_block(merged(values, moving)), moving)
             return R, pull_back(jnp.ones_like(R))[0]
 
         if min(moves) < shared or any(jnp.ndim(x) > 1 for x in moves.values()):
             moving = {i: values[i] for i in moves}
-            return jax.jvp(lambda moving: whole(_merged(values, moving)), [moving], [moves])
+            return jax.jvp(lambda moving: whole(merged(values, moving)), [moving], [moves])
         work = without_repeats(with_slopes)
-        R, slopes = map_blocks(work, shape, values, largest=block_rows() // 4)
-        return R, functools.reduce(operator.add, (slopes[i] * moves[i] for i in moves))
+        R, slopes = map_blocks(work, shape, values, gradient=True)
+        # An input may be of a lower precision than R.
+        terms = (slopes[i].astype(R.dtype) * moves[i].astype(R.dtype) for i in moves)
+        return R, functools.reduce(operator.add, terms)
 
     differentiable = jax.custom_jvp(whole)
     differentiable.defjvp(derivative, symbolic_zeros=True)
     return differentiable(leaves)
-
-
-def _merged(leaves: list[Any], replacements: dict[int, Any]) -> list[Any]:
-    return [replacements.get(i, x) for i, x in enumerate(leaves)]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import jaxsteel as js
-from jaxsteel.core.fusion import without_repeats
+from jaxsteel.execution.fusion import without_repeats
 
 LONG, SHORT = 4100, 24
 STEEL = js.Material(355.0, 490.0)

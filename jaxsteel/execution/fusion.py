@@ -1,8 +1,8 @@
-"""A function rewritten so that XLA on a CPU does not repeat its shared work.
+"""Keep XLA on a CPU from repeating shared work.
 
 XLA copies a chain of cheap operations into every result that depends on it. A gradient has many
-results, and runs several times slower for it. This stores each value that ends a long chain and is
-used more than once, as `stored` does by hand in the solvers.
+results, and runs several times slower for it. The solvers prevent that by hand, with `stored`, and
+`without_repeats` stores each value that ends a long chain and is used more than once.
 """
 
 import collections
@@ -15,13 +15,23 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax.extend.core import ClosedJaxpr, JaxprEqn, Literal
+from jaxtyping import Array
 
-from jaxsteel.core.numerics import stored
+from jaxsteel.execution.plan import plan
 
 _LONGEST_CHAIN = 20
 _SHORT_SUM = 8
 _LOOPS = frozenset({"while", "scan", "cond"})
 _NEVER_REPEATED = frozenset({"div", "sqrt", "rsqrt", "exp", "log", "pow"})
+
+
+def stored(x: Array) -> Array:
+    """Return x, and make XLA compute it once rather than once for each array that depends on it.
+
+    On the CPU, XLA repeats any chain of cheap operations but never a division, so this divides by
+    a 1 that the compiler cannot foresee.
+    """
+    return x / jnp.where(jax.lax.stop_gradient(x) == jnp.inf, 2.0, 1.0)
 
 
 class _Operation(NamedTuple):
@@ -116,4 +126,4 @@ def without_repeats(function: Callable[..., Any]) -> Callable[..., Any]:
 
     # Inlining drops the solvers' own rules for derivatives, so those come from the original.
     rewritten.defjvp(lambda primals, tangents: jax.jvp(function, primals, tangents))
-    return rewritten if jax.default_backend() == "cpu" else function
+    return function if plan().is_accelerator else rewritten

@@ -1,30 +1,21 @@
-"""A function of rows on a whole batch, with the work shared among the cores and the devices.
+"""A compiled call on a whole batch, shared among the cores and the devices.
 
 Arrays on the host go through in padded chunks. Traced arrays, and those that the caller has placed
 or sharded, keep their shape and their place.
 """
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax.core import Tracer
-from jax.sharding import Mesh, NamedSharding, PartitionSpec
+from jax.sharding import NamedSharding, PartitionSpec
 
-from jaxsteel.core.blocks import block_rows
-from jaxsteel.core.chunks import chunk_at, chunk_size, places
-from jaxsteel.core.cores import on_cores, wide_jit
-
-_FEWEST_SHARED = 1024
-"""Fewer rows than this, unless each is an analysis, take longer to hand out than to evaluate."""
-
-
-def row_sharding(devices: Sequence[Any]) -> NamedSharding:
-    """Return the sharding that deals the leading axis out to these devices."""
-    return NamedSharding(Mesh(np.array(devices), ("rows",)), PartitionSpec("rows"))
+from jaxsteel.execution.plan import FORMULA_BYTES, plan, row_sharding
+from jaxsteel.execution.rows import map_chunks, padded
+from jaxsteel.execution.settings import has_mesh, wide_jit, without_mesh
 
 
 class _Work(NamedTuple):
@@ -54,12 +45,13 @@ def _spread(work: _Work, sharding: Any, shared: list[Any], rows: list[Any]) -> A
 _on_devices = jax.jit(_spread, static_argnums=(0, 1))
 
 
-def map_batch(
+def call_batch(
     function: Callable[..., Any],
     shape: tuple[int, ...],
     rule: Any,
     inputs: tuple[Any, ...],
-    largest: int | None = None,
+    row_bytes: int = FORMULA_BYTES,
+    size: int | None = None,
 ) -> Any:
     """Return ``function(rule, *inputs)``, compiled, for a function that treats each row alone.
 
@@ -68,14 +60,19 @@ def map_batch(
         shape: that of the rows. Each result must have them on its leading axes.
         rule: a method or a surface.
         inputs: a section, a material and a load, or some of these.
-        largest: the most rows that a device takes at a time.
+        row_bytes: the working memory of one row.
+        size: a chunk that the plan gave for many such calls, in place of this call's own.
     """
     leaves, structure = jax.tree.flatten((rule, *inputs))
     own, count = len(jax.tree.leaves(rule)), shape[0] if len(shape) == 1 else 0
     is_row = (False,) * own + tuple(jnp.shape(x) == shape for x in leaves[own:])
     # A rule may hold values for each row, which look just like a table of the same length.
     lengths = {np.shape(x)[-1] for x in leaves[:own] if np.ndim(x)}
-    if count < 2 or lengths & {1, count} or any(np.ndim(x) > 2 for x in leaves[own:]):
+    if (
+        count < (1 if size else 2)
+        or lengths & {1, count}
+        or any(np.ndim(x) > 2 for x in leaves[own:])
+    ):
         return _as_given(function, rule, *inputs)
 
     work = _Work(function, structure, is_row)
@@ -86,13 +83,16 @@ def map_batch(
         move = jax.reshard if sharding.mesh.explicit_axes else jax.device_put
         return _on_devices(work, sharding, shared, move(rows, sharding))
 
-    largest, devices = largest or block_rows(), jax.local_devices()
-    is_long = count > min(largest, _FEWEST_SHARED)
-    devices = devices if is_long else devices[:1]
-    size = chunk_size(-(-count // len(devices)), largest)
-    if size in lengths or _is_tracing(leaves) or any(map(_is_placed, rows)):
+    is_dealt = plan().is_dealt(count, row_bytes)
+    devices = jax.local_device_count() if is_dealt else 1
+    size = size or plan().chunk(-(-count // devices), row_bytes)
+    if size in lengths or is_tracing(leaves) or any(map(_is_placed, rows)):
         return _as_given(function, rule, *inputs)
-    return _in_chunks(work, shared, list(map(np.asarray, rows)), size, devices, is_long)
+    shared = jax.device_get(shared) if has_mesh() else shared
+    with without_mesh():
+        sharding = row_sharding(every_host=False) if devices > 1 else None
+        rows = list(map(np.asarray, rows))
+        return _in_chunks(work, shared, rows, size * devices, sharding, is_dealt)
 
 
 def _sharding_of(x: Any) -> NamedSharding | None:
@@ -101,48 +101,26 @@ def _sharding_of(x: Any) -> NamedSharding | None:
     return sharding if isinstance(sharding, NamedSharding) and any(sharding.spec) else None
 
 
-def _is_tracing(leaves: list[Any]) -> bool:
+def is_tracing(leaves: list[Any]) -> bool:
     """Under ``jit`` even an operation on constants gives a tracer."""
     return any(isinstance(x, Tracer) for x in [*leaves, jax.lax.neg(0)])
 
 
 def _is_placed(x: Any) -> bool:
-    return isinstance(x, jax.Array) and (x.committed or next(iter(x.devices())).platform != "cpu")
+    return isinstance(x, jax.Array) and (x.committed or plan().is_accelerator)
 
 
 def _in_chunks(
-    work: _Work, shared: list[Any], rows: list[Any], size: int, devices: list[Any], is_long: bool
+    work: _Work, shared: list[Any], rows: list[Any], size: int, sharding: Any, is_dealt: bool
 ) -> Any:
     count = len(rows[0])
-    sharding = row_sharding(devices) if len(devices) > 1 else None
-    size *= len(devices)
-    first, *rest = places(count, size)
-    if rest:
-        everywhere = sharding and sharding.update(spec=PartitionSpec())
-        shared = jax.device_put(shared, everywhere)
+    if count > size:
+        shared = jax.device_put(shared, sharding and sharding.update(spec=PartitionSpec()))
 
-    def launch(place: slice) -> Any:
-        chunk = chunk_at(rows, place, size)
-        return wide_jit(_spread, 0, 1)(
-            work, sharding, shared, jax.device_put(chunk, sharding) if sharding else chunk
-        )
+    def launch(chunk: list[Any]) -> Any:
+        chunk = jax.device_put(chunk, sharding) if sharding else chunk
+        return wide_jit(_spread, 0, 1)(work, sharding, shared, chunk)
 
-    started, structure = jax.tree.flatten(launch(first))
-    results = [_aligned((count, *x.shape[1:]), x.dtype) for x in started]
-
-    def finish(place: slice) -> None:
-        found = started if place is first else jax.tree.leaves(launch(place))
-        for result, x in zip(results, found, strict=True):
-            result[place] = np.asarray(x)[: place.stop - place.start]
-
-    each = on_cores if rest and is_long and sharding is None else map
-    list(each(finish, [first, *rest]))
-    return structure.unflatten(jax.device_put(results))
-
-
-def _aligned(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
-    """Return an empty array on a 64-byte boundary, which JAX can take over without a copy."""
-    size = math.prod(shape) * dtype.itemsize
-    memory = np.empty(size + 64, np.uint8)
-    start = -memory.ctypes.data % 64
-    return memory[start : start + size].view(dtype).reshape(shape)
+    if plan().is_accelerator and count <= size:
+        return jax.tree.map(lambda x: x[:count], launch(padded(rows, size)))
+    return jax.device_put(map_chunks(launch, rows, size, threaded=is_dealt and not sharding))

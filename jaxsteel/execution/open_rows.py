@@ -1,8 +1,4 @@
-"""Long batches, evaluated a block at a time.
-
-A method's intermediate arrays then stay in the processor's cache, and memory does not grow with
-the batch beyond its inputs and outputs.
-"""
+"""Work on the few rows of a batch that need it, which are gathered for the purpose."""
 
 import functools
 import operator
@@ -11,69 +7,9 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jaxtyping import Array
 
-_CPU_BLOCK = 2**15
-_ACCELERATOR_BLOCK = 2**22
-
-
-def block_rows() -> int:
-    """Return the most rows that the device takes at a time."""
-    return _CPU_BLOCK if jax.default_backend() == "cpu" else _ACCELERATOR_BLOCK
-
-
-def _block_size(count: int, largest: int) -> int:
-    """Prefer a divisor of the count, because padding copies the inputs. Odd sizes run slowly."""
-    sizes = range(largest, largest // 4, -2)
-    return next((size for size in sizes if count % size == 0), largest)
-
-
-def widens(leaves: list[Any], count: int) -> bool:
-    """Return whether a method's coefficients broadcast this many rows into further axes."""
-    return any(jnp.ndim(x) > 1 and jnp.shape(x)[-1] in (1, count) for x in leaves)
-
-
-def map_blocks(
-    function: Callable[..., Any], shape: tuple[int, ...], *arguments: Any, largest: int = 0
-) -> Any:
-    """Return ``function(*arguments)`` for a function that treats each row of ``shape`` alone.
-
-    The batch is cut along its only axis. Leaves as long as that axis are cut with it, and the rest
-    go to every block whole. Each result must have the rows on its leading axis.
-    """
-    leaves, structure = jax.tree.flatten(arguments)
-    count, largest = shape[0] if len(shape) == 1 else 0, largest or block_rows()
-    if count <= 2 * largest or widens(leaves, count):
-        return function(*arguments)
-    size = _block_size(count, largest)
-    if any(jnp.shape(x)[-1:] == (size,) for x in leaves):
-        return function(*arguments)  # each block would take that leaf for its own rows
-
-    def cut(x: Any) -> Any:
-        if jnp.shape(x)[:1] != shape:
-            return None
-        if count % size:
-            x = jnp.concatenate([x, jnp.repeat(x[-1:], -count % size, axis=0)])
-        return x.reshape(-1, size, *x.shape[1:])
-
-    def on_block(parts: list[Any]) -> Any:
-        merged = [x if part is None else part for x, part in zip(leaves, parts, strict=True)]
-        return function(*structure.unflatten(merged))
-
-    # A gradient evaluates each block again, and so keeps nothing for the whole batch.
-    results = jax.lax.map(jax.checkpoint(on_block, prevent_cse=False), [cut(x) for x in leaves])
-    return jax.tree.map(lambda x: x.reshape(-1, *x.shape[2:])[:count], results)
-
-
-def in_blocks(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Return ``function(rule, *inputs)``, mapped over blocks of the inputs' rows."""
-
-    def mapped(rule: Any, *inputs: Any) -> Any:
-        shape = np.broadcast_shapes(*(each.shape for each in inputs))
-        return map_blocks(function, shape, rule, *inputs)
-
-    return mapped
+from jaxsteel.execution.plan import FORMULA_BYTES, is_long, plan
 
 
 def iterate_rows(
@@ -87,14 +23,15 @@ def iterate_rows(
     """Repeat ``state = advance(problem, state)`` until no row is open, or the steps run out.
 
     A few slow rows would hold up a long batch. So after ``first_steps``, its open rows are gathered
-    into short batches for two steps at a time. ``advance`` must leave a closed row as it is. The
+    into short batches for two steps at a time. A CPU takes the first steps in such batches too.
+    ``advance`` must leave a closed row as it is. The
     leaves of the problem and of the state have the rows on their last axis.
     """
     shape = jax.eval_shape(is_open, state).shape
 
     def sweep(carry: tuple[Any, Array]) -> tuple[Any, Array]:
         state, done = carry
-        few, is_first = max(256, -(-shape[0] // 1024) * 16), done == 0
+        few, is_first = plan().stragglers(shape[0]), done == 0
         stride = jnp.where(is_first, first_steps, 2)
         count, rows_of = _finder(is_open(state))
 
@@ -122,10 +59,13 @@ def iterate_rows(
     def step(carry: tuple[Any, Array]) -> tuple[Any, Array]:
         return advance(problem, carry[0]), carry[1] + 1
 
+    start = state, jnp.asarray(0)
+    if plan().is_accelerator and is_long(shape):
+        start = jax.lax.fori_loop(0, first_steps, lambda _, carry: step(carry), start)
     return jax.lax.while_loop(
         lambda carry: jnp.any(is_open(carry[0])) & (carry[1] < max_steps),
         sweep if is_long(shape) else step,
-        (state, jnp.asarray(0)),
+        start,
     )[0]
 
 
@@ -135,11 +75,6 @@ def _take_rows(x: Array, rows: Array) -> Array:
         return jnp.take(x, rows, axis=-1, mode="clip")
     starts = x.shape[1] * jnp.arange(len(x), dtype=rows.dtype)[:, None]
     return jnp.take(x.ravel(), starts + jnp.minimum(rows, x.shape[1] - 1), mode="clip")
-
-
-def is_long(shape: tuple[int, ...]) -> bool:
-    """Return whether there are so many rows that a faster program repays a longer compilation."""
-    return len(shape) == 1 and shape[0] >= 4096
 
 
 def _finder(marked: Array) -> tuple[Array, Callable[[Array], Array]]:
@@ -170,17 +105,38 @@ def _finder(marked: Array) -> tuple[Array, Callable[[Array], Array]]:
     return totals[-1], rows_of
 
 
-def fill_gaps(values: Array, function: Callable[[Any], Array], rows: Any) -> Array:
-    """Replace each NaN among the values by what the function gives for that row of a pytree.
+def fill_rows(
+    values: Array,
+    wanted: Array,
+    function: Callable[[Any], Array],
+    rows: Any,
+    row_bytes: int = FORMULA_BYTES,
+) -> Array:
+    """Replace the wanted values by what the function gives for those rows of a pytree.
 
-    The values and the leaves have one axis. The work grows with the number of gaps.
+    The leaves have one axis, which is the last of the values. The work grows with the rows wanted.
     """
-    few = -(-len(values) // 32)
-    count, rows_of = _finder(jnp.isnan(values))
+    few = plan().gathered(len(wanted), row_bytes)
+    if few == 1:
+        return _fill_one_by_one(values, wanted, function, rows)
+    count, rows_of = _finder(wanted)
 
     def fill(batch: Array, values: Array) -> Array:
         at = rows_of(batch * few + jnp.arange(few))
         found = function(jax.tree.map(lambda x: jnp.take(x, at, mode="clip"), rows))
-        return values.at[at].set(found.astype(values.dtype), mode="drop")
+        return values.at[..., at].set(found.astype(values.dtype), mode="drop")
 
     return jax.lax.fori_loop(0, -(-count // few), fill, values)
+
+
+def _fill_one_by_one(
+    values: Array, wanted: Array, function: Callable[[Any], Array], rows: Any
+) -> Array:
+    """Walk to each wanted row, which compiles faster than `_finder` does."""
+
+    def fill(_: Array, state: tuple[Array, Array]) -> tuple[Array, Array]:
+        row = jax.lax.while_loop(lambda i: ~wanted[i], lambda i: i + 1, state[0])
+        found = function(jax.tree.map(lambda x: x[row][None], rows)).astype(values.dtype)
+        return row + 1, jax.lax.dynamic_update_slice_in_dim(state[1], found, row, -1)
+
+    return jax.lax.fori_loop(0, wanted.sum(), fill, (0, values))[1]

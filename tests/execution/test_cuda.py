@@ -73,7 +73,7 @@ def test_a_method_and_its_gradient(name):
 def test_every_method_is_listed():
     public = (getattr(js, name) for name in js.__all__)
     methods = {each for each in public if isinstance(each, type) and hasattr(each, "explain")}
-    assert methods == {type(method) for method, _ in CASES.values()}
+    assert methods - {js.Method} == {type(method) for method, _ in CASES.values()}
 
 
 def test_a_surface():

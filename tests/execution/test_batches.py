@@ -1,29 +1,13 @@
-import contextlib
-
 import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
 
 import jaxsteel as js
+from tests.execution.counting import compilations
 
 TUBE, STEEL = js.CHS(200, 5), js.Material(355)
 SQUASH = np.pi * 195 * 5 * 355
-
-
-@contextlib.contextmanager
-def compilations():
-    seen = []
-
-    def listener(event, duration, **_):
-        if event.endswith("backend_compile_duration"):
-            seen.append(event)
-
-    jax.monitoring.register_event_duration_secs_listener(listener)
-    try:
-        yield seen
-    finally:
-        jax.monitoring.unregister_event_duration_listener(listener)
 
 
 def forces(count):

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.scaling import jobs
+from tests.execution import jobs
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +26,7 @@ def run_together(folder, *argument_lists):
     with contextlib.ExitStack() as stack:
         processes = []
         for arguments, output in zip(argument_lists, outputs, strict=True):
-            command = [sys.executable, "-m", "tests.scaling.jobs", *map(str, arguments)]
+            command = [sys.executable, "-m", "tests.execution.jobs", *map(str, arguments)]
             process = subprocess.Popen(
                 command, stdout=stack.enter_context(output.open("w")), **options
             )
@@ -38,13 +38,13 @@ def run_together(folder, *argument_lists):
 
 def assert_same(found, expected):
     assert found["counts"] == expected["counts"]
-    for name, value in expected.items():
-        np.testing.assert_allclose(found[name], value, rtol=1e-10, err_msg=name)
+    for name, value in found.items():
+        np.testing.assert_allclose(value, expected[name], rtol=1e-10, err_msg=name)
 
 
 def test_three_devices(expected, tmp_path):
     ((devices, found),) = run_together(tmp_path, [3])
-    assert devices == 3
+    assert devices == 3 and found.keys() == expected.keys()
     assert_same(found, expected)
 
 

@@ -1,0 +1,240 @@
+"""The one adapter, which makes a `Method` of whatever a user passes for one.
+
+It also keeps compiled code true to the user's code as it is today. An adapter is a pytree whose
+static part equals another's only if both traced to the same program.
+"""
+
+import abc
+import functools
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, ClassVar
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+
+from jaxsteel.core.errors import InputError
+from jaxsteel.core.explanation import Explanation
+from jaxsteel.core.leaves import Batch
+from jaxsteel.core.method import Given, Ingredient, Method, check_arguments, is_own, settle
+from jaxsteel.execution.traces import TraceKey, digest
+
+AnyMethod = Callable[..., Any]
+"""A `Method`, or any module or function of (section, material, load) that gives R."""
+Case = tuple[Any, Any, Any]
+"""A section, a material and a load."""
+
+
+def as_method(method: AnyMethod, cases: Iterable[Case] = (), *, moving: bool = False) -> Method:
+    """Return a built-in method as it is, and any other in an adapter.
+
+    Args:
+        cases: every kind of row that the result will be compiled for. With them, code is reused
+            from an earlier adapter of the same program. Without them it is compiled afresh.
+        moving: whether the method will be differentiated. A function's coefficients are then
+            leaves, in the order of `numbers_of`.
+    """
+    if isinstance(method, Method) and is_own(method):
+        return method
+    check_callable(method)
+    own = type(method)
+    if issubclass(own, Method) and (own.__call__, own.explain) == (Method.__call__, Method.explain):
+        return subclass_adapter(method, cases, moving=moving)
+    if not moving:
+        return _Function((), _Source(method, ()))
+    return _keyed(_Function, method, cases, moving)
+
+
+def subclass_adapter(method: Any, cases: Iterable[Case], *, moving: bool) -> Method:
+    """Return the adapter that runs a user's `Method` by its hooks."""
+    return _keyed(_Subclass, method, cases, moving)
+
+
+def check_callable(method: Any) -> None:
+    """Raise an error for what cannot be a method."""
+    if isinstance(method, type):
+        raise InputError(f"{method.__name__} is a class; pass a method, as in {method.__name__}()")
+    if not callable(method):
+        raise InputError(
+            f"a method is called as method(section, material, load), such as CSM(); "
+            f"{method!r:.60} is not one"
+        )
+
+
+def name_of(method: AnyMethod) -> str:
+    """Return the name of a method's class, or of a function."""
+    if isinstance(method, functools.partial):
+        return name_of(method.func)
+    return getattr(method, "__name__", type(method).__name__)
+
+
+def numbers_of(method: AnyMethod) -> dict[str, Any]:
+    """Return a module's floating-point leaves, or a function's such defaults, by dotted name."""
+    check_callable(method)
+    tree: Any = method
+    if not isinstance(method, eqx.Module):
+        parameters = inspect.signature(method).parameters.values()
+        tree = {p.name: p.default for p in parameters if _is_number(p.default)}
+    return {_dotted(path): x for path, x in jax.tree.leaves_with_path(tree) if _is_number(x)}
+
+
+def with_numbers(method: AnyMethod, numbers: Mapping[str, Any]) -> Any:
+    """Return the method with some of `numbers_of` replaced, unchecked."""
+    if not isinstance(method, eqx.Module):
+        return functools.partial(method, **numbers)
+    return jax.tree.map_with_path(lambda path, x: numbers.get(_dotted(path), x), method)
+
+
+def _is_number(x: Any) -> bool:
+    return isinstance(x, float) or eqx.is_inexact_array(x)
+
+
+def _dotted(path: tuple[Any, ...]) -> str:
+    return jax.tree_util.keystr(path, simple=True, separator=".")
+
+
+class _Source:
+    """A user's method, the names of the numbers that are leaves, and what it is compared by."""
+
+    def __init__(self, method: Any, names: tuple[str, ...], key: Any = None) -> None:
+        # Compiled code keeps this object, so it may hold no tracer.
+        self.method = with_numbers(method, dict.fromkeys(names, 0.0)) if names else method
+        self.names, self.key = names, object() if key is None else key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Source) and self.key == other.key
+
+
+class _Adapter(Method):
+    numbers: tuple[Any, ...]
+    source: _Source = eqx.field(static=True)
+
+    @property
+    def rule(self) -> Any:
+        """The user's method, with these numbers."""
+        numbers = dict(zip(self.source.names, self.numbers, strict=True))
+        return with_numbers(self.source.method, numbers) if numbers else self.source.method
+
+    @property
+    def _name(self) -> str:
+        return name_of(self.source.method)
+
+    @abc.abstractmethod
+    def _observed(self, section: Any, material: Any, load: Any) -> Any:
+        """Return all that compiled code can see of the user's."""
+
+
+class _Subclass(_Adapter):
+    """A user's `Method`, or a built-in one that holds a part of the user's."""
+
+    @property
+    def tabulated(self) -> bool:  # pyright: ignore[reportIncompatibleVariableOverride]
+        return self.source.method.tabulated
+
+    @property
+    def _row_bytes(self) -> int:
+        return self.source.method._row_bytes
+
+    def check_covers(self, section: Any, material: Any) -> None:
+        self.rule.check_covers(section, material)
+
+    def ingredients(self, section: Any, material: Any) -> Mapping[str, Ingredient]:
+        return self.rule.ingredients(section, material)
+
+    def evaluate(self, section: Any, material: Any, load: Any, given: Given) -> Explanation:
+        found = self.rule.evaluate(section, material, load, given)
+        if not isinstance(found, Explanation):
+            raise InputError(f"{self._name}.evaluate must return Explanation(R), not {found!r:.60}")
+        return found
+
+    def _warn(self, section: Any, load: Any) -> None:
+        self.rule._warn(section, load)
+
+    def _observed(self, section: Any, material: Any, load: Any) -> Any:
+        given = {
+            name: (_called if is_own(each) else _called.__wrapped__)(each, section, material, load)
+            for name, each in self.ingredients(section, material).items()
+        }
+        return given, self.evaluate(section, material, load, given)
+
+
+@jax.jit
+def _called(ingredient: Ingredient, *case: Any) -> Any:
+    """A built-in ingredient need not be traced again."""
+    return ingredient(*case)
+
+
+class _Function(_Adapter):
+    """Any other callable. It runs outside compiled code where it can, so it may be NumPy.
+
+    If it has an ``explain`` of the methods' signature, that gives its flags and steps.
+    """
+
+    _is_compiled: ClassVar[bool] = False
+
+    @property
+    def _has_flags(self) -> bool:
+        try:
+            inspect.signature(self.source.method.explain).bind(*[None] * 3)
+        except (AttributeError, TypeError, ValueError):
+            return False
+        return True
+
+    def __call__(self, section: Any, material: Any, load: Any) -> Batch:
+        return self.rule(section, material, load)
+
+    def explain(self, section: Any, material: Any, load: Any) -> Explanation:
+        check_arguments(self, section, material, load)
+        return _settled(self.evaluate(section, material, load, {}), section, material, load)
+
+    def check_covers(self, section: Any, material: Any) -> None:
+        """A function can say that it has no rule for a case only when it is called."""
+
+    def evaluate(self, section: Any, material: Any, load: Any, given: Given) -> Explanation:
+        R = jnp.asarray(self(section, material, load), float)
+        details = self.rule.explain(section, material, load) if self._has_flags else None
+        return Explanation(R, getattr(details, "flags", 0), getattr(details, "steps", ()))
+
+    def _multiplier(
+        self, section: Any, material: Any, load: Any, known: Given | None = None
+    ) -> Any:
+        return self(section, material, load)
+
+    def _observed(self, section: Any, material: Any, load: Any) -> Any:
+        return self(section, material, load)
+
+
+_settled = jax.jit(settle)
+
+
+def _keyed(kind: type[_Adapter], method: Any, cases: Iterable[Case], moving: bool) -> Method:
+    numbers = numbers_of(method)
+    values, names = tuple(numbers.values()), tuple(numbers)
+    fresh = kind(values, _Source(method, names))
+    keys = tuple(_key(fresh, case, moving) for case in cases)
+    return kind(values, _Source(method, names, (fresh._name, keys))) if keys else fresh
+
+
+def _key(adapter: _Adapter, case: Case, moving: bool) -> Any:
+    """Trace one row of this kind."""
+
+    def one_row(part: Any) -> Any:
+        own = getattr(part, "_own_axes", 0)
+        dtype = jnp.result_type(float)
+        return jax.tree.map(lambda x: jax.ShapeDtypeStruct(x.shape[x.ndim - own :], dtype), part)
+
+    trace = jax.make_jaxpr(
+        lambda *arguments: type(adapter)._observed(*arguments), return_shape=True
+    )
+    try:
+        closed, results = trace(adapter, *map(one_row, case))
+    except Exception:  # The real call raises it again, with its own rows.
+        return object()
+    key = TraceKey(closed.jaxpr)
+    if moving and key.has_own_rules:
+        return object()
+    return key, jax.tree.structure(results), *map(digest, closed.consts)

@@ -1,0 +1,1 @@
+"""How rows reach the cores and the devices. It knows nothing of steel."""

@@ -1,0 +1,86 @@
+"""JAX's settings while our own work runs: precision, mesh, threads and vector width."""
+
+import collections
+import contextlib
+import functools
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import jax
+import numpy as np
+
+from jaxsteel.execution.plan import plan, using
+
+_WIDEST = {"xla_cpu_prefer_vector_width": 512}
+
+
+@functools.cache
+def wide_jit(function: Callable[..., Any], *static: int) -> Callable[..., Any]:
+    """Like ``jit``, with AVX-512 if XLA knows the option. No trace may enclose a call."""
+    try:
+        jax.jit(lambda: (), compiler_options=_WIDEST).lower().compile()
+    except jax.errors.JaxRuntimeError:
+        return jax.jit(function, static_argnums=static)
+    return jax.jit(function, static_argnums=static, compiler_options=_WIDEST)
+
+
+def has_mesh() -> bool:
+    """Return whether the caller has set a mesh."""
+    return not jax.sharding.get_abstract_mesh().empty
+
+
+def without_mesh() -> contextlib.AbstractContextManager[None]:
+    """Set the caller's mesh aside, for work that the plan places."""
+    return jax.set_mesh(None) if has_mesh() else contextlib.nullcontext()
+
+
+@contextlib.contextmanager
+def in_float64() -> Iterator[None]:
+    """Run a study in float64 and on the plan's devices, whatever the caller has set."""
+    if not jax.enable_x64.value:
+        _keep_precisions_apart()
+    with jax.enable_x64(True), without_mesh():
+        yield
+
+
+@functools.cache
+def _keep_precisions_apart() -> None:
+    """Mend JAX 0.10, which converts a NumPy array once and reuses that in the other precision.
+
+    A user's method that closes over a section would fail in a study, or in the program after it.
+    JAX has no public way to forget a conversion, so this gives each precision a cache of its own.
+    """
+    if jax.__version_info__ >= (0, 11):
+        return
+    from jax._src import dtypes, literals
+    from jax._src.lib import weakref_lru_cache
+
+    def convert(x: np.ndarray) -> Any:
+        return literals.TypedNdArray(np.asarray(x, dtypes.canonicalize_dtype(x.dtype)))
+
+    remember = getattr(weakref_lru_cache, "weak_key_weak_value_cache", lambda function: function)
+    single, double = remember(convert), remember(convert)
+    handlers: Any = dtypes.canonicalize_value_handlers
+    handlers[np.ndarray] = lambda x: (double if jax.enable_x64.value else single)(x)
+
+
+def on_threads(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+    """Like ``map``, on the plan's threads. It runs only a few items ahead of its reader."""
+    own, x64, forced = plan(), jax.enable_x64.value, using.value
+
+    def run(item: Any) -> Any:
+        # A context does not reach other threads by itself.
+        with jax.enable_x64(x64), using(forced):
+            return function(item)
+
+    pool, running = ThreadPoolExecutor(own.threads), collections.deque()
+    try:
+        for item in items:
+            running.append(pool.submit(run, item))
+            if len(running) > 2 * own.threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
