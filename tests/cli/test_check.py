@@ -224,8 +224,8 @@ def test_aisc_warns_of_a_cantilever_until_the_options_settle_it(tmp_path):
     beam = [path, "--section", "W18X50", "--material", "A992", "--length", "15ft", "--psi-y", "0"]
     beam += ["--buckling-length-y", "30ft", "-m", "aisc:design=ASD,edition=2022"]
     out = tmp_path / "out.csv"
-    # Eq. F2-4 gives Mcr = 538 kip-ft under uniform moment.
-    for options in ([], ["--cantilever"], ["--C1", "1"], ["--Mcr", "MCR"]):
+    # Eq. F2-4 gives Mcr = 316 kip-ft under uniform moment.
+    for options in ([], ["--cantilever"], ["--C1", "1"], ["--Mcr", "316kip-ft"]):
         text = check(*beam, *options, "-o", out)
         assert ("Warning: AISC takes Cb from the moment diagram" in text) == (not options)
         strength = 200 * pl.read_csv(out)["R_aisc"][0]

@@ -123,7 +123,12 @@ def test_gamma_M_warns_until_it_follows_the_gradients():
 
 @pytest.mark.parametrize(
     ("method", "listed"),
-    [(js.EC3(gamma_M1=1.1), "gamma_M1 = 1.1,"), (js.AISC(phi_b=0.9), "phi_b = 0.9,")],
+    [
+        (js.EC3(gamma_M1=1.1), "gamma_M1 = 1.1,"),
+        (js.AISC(phi_b=0.9), "phi_b = 0.9,"),
+        (js.AISC(design="LRFD"), "phi_c = 0.9,"),
+        (js.AISC(design="ASD"), "phi_c = 0.59"),
+    ],
 )
 def test_a_limit_state_warns_of_a_methods_own_factors(method, listed):
     with pytest.warns(RuntimeWarning, match=listed):
