@@ -120,4 +120,5 @@ def test_a_step_of_a_fit_moves_no_row(capfd, monkeypatch):
         isinstance(x, jax.Array)
         for x in jax.tree.leaves([model.chunks[0][1].inputs, point.linear[1:]])
     )
-    assert 0 < len(up) <= 8 and 0 < max(down) <= 3 * 3
+    assert 0 < len(up) <= 12  # coefficients and constants
+    assert 0 < max(down) <= 3 * 3

@@ -9,8 +9,10 @@ import equinox as eqx
 import jax
 import numpy as np
 import pytest
+from jax.extend.core import jaxprs_in_params
 
 import jaxsteel as js
+from jaxsteel.execution.plan import Plan, using
 from jaxsteel.studies.calibration import criteria, model
 from jaxsteel.studies.predictions import prepare
 from jaxsteel.studies.reliability import sampling
@@ -36,8 +38,8 @@ CASES = {
 
 
 @pytest.fixture(autouse=True)
-def single_precision():
-    with jax.enable_x64(False):
+def accelerator_in_float32():
+    with jax.enable_x64(False), using(Plan(memory=2**34)):
         yield
 
 
@@ -104,3 +106,56 @@ def test_the_fit_step():
         return jax.value_and_grad(lambda x: loss(eqx.combine(arrays, rest)(x)))(x)
 
     assert not faults(step, fitted.initial, arrays)
+
+
+def loops(jaxpr, trips=1):
+    """Yield each loop that iterates to convergence: how often it is started, and its widest array.
+
+    A loop of fixed length around it multiplies the starts. One that ends on a count of open rows is
+    itself such a loop, and those inside it are judged by their width.
+    """
+    for equation in jaxpr.eqns:
+        name, parameters = equation.primitive.name, equation.params
+        if name == "while":
+            yield trips, max(map(np.prod, shapes(parameters["body_jaxpr"].jaxpr)))
+        for inner in jaxprs_in_params(parameters):
+            yield from loops(inner, trips * (parameters["length"] if name == "scan" else 1))
+
+
+def shapes(jaxpr):
+    for equation in jaxpr.eqns:
+        yield from (variable.aval.shape for variable in equation.outvars)
+
+
+@pytest.mark.parametrize(
+    ("name", "starts", "narrowest"),
+    [
+        ("CSM", 4 * 3, 2**19),  # blocks × the turns of Newton's method on the half-wave
+        ("OIC", 4 * 3, 39_000),
+        ("StrainLimited", 4 * 39, 64_000),
+        ("GMNIA", 4 * 153, 16_000),
+    ],
+)
+def test_ten_million_rows_take_few_steps_and_no_narrow_one(name, starts, narrowest):
+    """The manual states these counts, for a device of 16 GiB."""
+    method, section = CASES[name]
+    rows = jax.tree.map(lambda _: jax.ShapeDtypeStruct((10**7,), np.float32), (section, LOAD))
+
+    def call(method, section, material, load):
+        return method.explain(section, material, load).R
+
+    traced = jax.jit(call).trace(method, rows[0], STEEL, rows[1])
+    trips, widths = zip(*loops(traced.jaxpr.jaxpr), strict=True)
+    assert max(trips) == starts
+    assert min(widths) >= narrowest
+    assert not faults(call, method, rows[0], STEEL, rows[1])
+
+
+def test_the_count_sees_the_narrow_loops_of_the_cpus_plan():
+    section = jax.tree.map(lambda _: jax.ShapeDtypeStruct((10**7,), np.float32), BEAM)
+    with using(Plan()):
+        traced = jax.jit(lambda section: js.LocalBuckling()(section, STEEL, js.Load(1e5))).trace(
+            section
+        )
+    trips, widths = zip(*loops(traced.jaxpr.jaxpr), strict=True)
+    assert max(trips) > 300 and min(widths) == 1
