@@ -6,16 +6,17 @@ import os
 import signal
 import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from jaxsteel.cli import assess, fit, section, surface
+from jaxsteel.cli import assess, cache, fit
 from jaxsteel.cli.check import command as check
 from jaxsteel.cli.console import printable
 from jaxsteel.cli.reliability import command as reliability
+from jaxsteel.cli.section import command as section
 from jaxsteel.cli.size import command as size
+from jaxsteel.cli.surface import command as surface
 from jaxsteel.core.errors import InputError
 
 BAD_INPUT = 2
@@ -45,21 +46,6 @@ def _program(
     """Resistance of steel sections and members under N + My + Mz."""
 
 
-def _keep_compiled_code() -> None:
-    """Have JAX, which is not yet imported, cache what it compiles. The user's settings win."""
-    os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")
-    if "JAX_COMPILATION_CACHE_DIR" in os.environ:
-        return
-    try:
-        home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-        folder = Path(home or Path.home() / ".cache") / "jaxsteel"
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    except (OSError, RuntimeError):
-        return  # without a home folder, each run compiles
-    if os.access(folder, os.W_OK):
-        os.environ["JAX_COMPILATION_CACHE_DIR"] = str(folder)
-
-
 def _register(name: str, command: Callable[..., None]) -> None:
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
@@ -67,7 +53,8 @@ def _register(name: str, command: Callable[..., None]) -> None:
 
         jax.config.update("jax_enable_x64", True)
         try:
-            command(**arguments)
+            with cache.damage_repaired():
+                command(**arguments)
         except BrokenPipeError:
             raise
         except (InputError, OSError) as error:
@@ -95,5 +82,5 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     # Leaving through an exception removes a half-written output.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    _keep_compiled_code()
-    app(prog_name="jaxsteel")
+    with cache.compiled_code_kept():
+        app(prog_name="jaxsteel")

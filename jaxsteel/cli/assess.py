@@ -1,20 +1,13 @@
 """``jaxsteel assess``: how methods compare with tests and FE results."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING, Any
 
 import jaxsteel
 from jaxsteel.cli.console import progress, say
 from jaxsteel.cli.options import studies
-from jaxsteel.cli.options.methods import (
-    CoefficientFiles,
-    MethodNames,
-    check_outputs,
-    choose_methods,
-    reads_tables,
-)
+from jaxsteel.cli.options.methods import CoefficientFiles, MethodNames, choose_methods
+from jaxsteel.cli.options.outputs import TableOutput, check_outputs
+from jaxsteel.cli.options.reading import TABLE, reads
 from jaxsteel.core.errors import NotCoveredError
 from jaxsteel.io.options import ReadOptions
 from jaxsteel.io.output.files import REPORT_SUFFIXES, TABLE_SUFFIXES, write_table
@@ -24,7 +17,7 @@ if TYPE_CHECKING:
     from jaxsteel.studies.partial_factors import AnnexD
 
 
-@reads_tables
+@reads(TABLE)
 @studies.derives_partial_factors
 def command(
     databases: studies.Databases,
@@ -32,10 +25,7 @@ def command(
     coefficients: CoefficientFiles = None,
     only: studies.Only = None,
     by: studies.By = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", help="Write each ratio to a .csv, .tsv, .xlsx or .parquet."),
-    ] = None,
+    output: TableOutput = None,
     report: studies.Report = None,
     *,
     annex_d: "AnnexD",
@@ -47,9 +37,7 @@ def command(
     methods = choose_methods(method, coefficients)
     inputs = [*databases, *(coefficients or ())]
     check_outputs(inputs, (output, TABLE_SUFFIXES), (report, REPORT_SUFFIXES))
-    database = studies.open_databases(databases, reading, only)
-    for column in by or ():
-        database.column(column)
+    database = studies.open_databases(databases, reading, only, by)
     assessments, refusals = {}, {}
     with progress("Assessing", len(methods)) as advance:
         for label, each in methods.items():

@@ -23,6 +23,15 @@ def report_reading(notes: Iterable[str], cautions: Iterable[str]) -> None:
         say(line)
 
 
+def levels(members: int, count: int) -> str:
+    """Say how many of a table's rows are members."""
+    if members == count:
+        return "The rows are members; the loads are the largest along them, first-order by default."
+    if not members:
+        return "The rows are cross-sections: with no length, member buckling is not checked."
+    return f"Members: {members:,}. Cross-sections, which have no length: {count - members:,}."
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Print aligned columns. Numbers stand to the right, and floats get four digits."""
     body = [
@@ -39,13 +48,15 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 @contextlib.contextmanager
 def progress(description: str, total: float | None) -> Iterator[Callable[..., None]]:
-    """Yield a function that advances a bar on standard error, which only a terminal shows."""
+    """Yield a function that moves a bar by an amount, or ``to`` one. Only a terminal shows it."""
     if not sys.stderr.isatty():
-        yield lambda amount=1: None
+        yield lambda amount=0, to=0: None
         return
     from rich.console import Console
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(description, total=total)
-        yield lambda amount=1: bar.advance(task, amount)
+        yield lambda amount=0, to=0: bar.update(
+            task, completed=max(bar.tasks[0].completed + amount, to)
+        )

@@ -9,13 +9,9 @@ import typer
 import jaxsteel
 from jaxsteel.cli.console import progress, say, table
 from jaxsteel.cli.options import studies
-from jaxsteel.cli.options.methods import (
-    CoefficientFiles,
-    MethodNames,
-    check_outputs,
-    choose_methods,
-    reads_tables,
-)
+from jaxsteel.cli.options.methods import CoefficientFiles, MethodNames, choose_methods
+from jaxsteel.cli.options.outputs import check_outputs, output_option
+from jaxsteel.cli.options.reading import TABLE, reads
 from jaxsteel.core.errors import InputError
 from jaxsteel.io.options import ReadOptions
 from jaxsteel.io.output.files import COEFFICIENT_SUFFIXES, REPORT_SUFFIXES
@@ -36,7 +32,7 @@ def _search(text: str, metavar: str = "COUNT", default: str | bool = True) -> An
     return typer.Option(help=text, metavar=metavar, rich_help_panel=panel, show_default=default)
 
 
-@reads_tables
+@reads(TABLE)
 @studies.derives_partial_factors
 def command(
     databases: studies.Databases,
@@ -48,9 +44,7 @@ def command(
     ] = None,
     only: studies.Only = None,
     by: studies.By = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Write the fitted method to a .json.")
-    ] = None,
+    output: Annotated[Path | None, output_option("Write the fitted method to a .json.")] = None,
     report: studies.Report = None,
     loss: Annotated[str, _aim("log, huber or quantile.", metavar="NAME")] = "log",
     quantile: Annotated[float | None, _aim("The share of rows left unsafe, or 0.05.")] = None,
@@ -92,9 +86,7 @@ def command(
     weights = weight_column or studies.numbers("--weight", weight)
     inputs = [*databases, *(coefficients or ())]
     check_outputs(inputs, (output, COEFFICIENT_SUFFIXES), (report, REPORT_SUFFIXES))
-    database = studies.open_databases(databases, reading, only)
-    for column in by or ():
-        database.column(column)
+    database = studies.open_databases(databases, reading, only, by)
 
     with progress("Fitting", 1.0) as advance, warnings.catch_warnings():
         # The result's notes repeat these warnings.
@@ -103,13 +95,6 @@ def command(
             groups = len(set(database[group_by][jaxsteel.assess(start, database).covered]))
             folds = min(_FOLDS, groups) * (groups > 1) if folds is None else folds
             bootstrap = _SAMPLES * (groups > 1) if bootstrap is None else bootstrap
-        shown = 0.0
-
-        def show(fraction: float) -> None:
-            nonlocal shown
-            advance(max(fraction - shown, 0))
-            shown = max(fraction, shown)
-
         result = jaxsteel.fit(
             start,
             database,
@@ -127,7 +112,7 @@ def command(
             batch_size=batch_size,
             steps=steps,
             seed=seed,
-            progress=show,
+            progress=lambda fraction: advance(to=fraction),
         )
 
     say(f"Before the fit: {describe_method(start)}\n")

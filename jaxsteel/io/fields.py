@@ -65,6 +65,7 @@ SPANS = ("length", "buckling_length_y", "buckling_length_z", "buckling_length_lt
 TIPPING = ("C1", "Mcr", "cantilever")
 """A table of cross-sections keeps these as plain columns: there, C1 and Mcr mean other things."""
 LABELS = ("id", "source", "kind")
+WITHOUT_LABELS = tuple(field for field in FIELDS if field not in LABELS)
 REQUIRED_DIMENSIONS = {"I": ("h", "b", "tw", "tf"), "RHS": ("h", "b", "t"), "CHS": ("d", "t")}
 RADII = {"I": ("r",), "RHS": ("r_out", "r_in"), "CHS": ()}
 DIMENSIONS = ("h", "b", "tw", "tf", "r", "t", "r_out", "r_in", "d")

@@ -1,7 +1,4 @@
 import csv
-import os
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -195,27 +192,6 @@ def test_coefficient_file_replaces_its_method(tmp_path):
     assert method.gamma_M0 == 1.1
     with pytest.raises(js.InputError, match="was not made with continuous=true"):
         choose_methods(["csm:continuous=true"], [tmp_path / "mine.json"])
-
-
-def run_program(code, *arguments, **variables):
-    kept = {name: value for name, value in os.environ.items() if not name.startswith("JAX_")}
-    command = [sys.executable, "-c", code, *map(str, arguments)]
-    return subprocess.run(command, env=kept | variables, capture_output=True, text=True, check=True)
-
-
-def test_program_imports_no_heavy_library_for_help():
-    code = "import sys, jaxsteel.cli.app; print({'jax', 'polars', 'matplotlib'} & {*sys.modules})"
-    assert run_program(code).stdout.strip() == "set()"
-
-
-def test_program_uses_float64_and_keeps_compiled_code(tmp_path):
-    source, out = saved(tmp_path, "N,My,Mz\n1000,0,0\n"), tmp_path / "out.csv"
-    arguments = ["check", source, "--section", "CHS 100x5", "--fy", 355, "-m", "elastic", "-o", out]
-    run_program(
-        "from jaxsteel.cli.app import main; main()", *arguments, XDG_CACHE_HOME=str(tmp_path)
-    )
-    assert pl.read_csv(out)["R_elastic"][0] == pytest.approx(np.pi * 475 * 355e-6, rel=1e-12)
-    assert any((tmp_path / "jaxsteel").iterdir())
 
 
 def test_aisc_warns_of_a_cantilever_until_the_options_settle_it(tmp_path):

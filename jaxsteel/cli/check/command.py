@@ -5,28 +5,19 @@ from typing import Annotated
 
 import typer
 
-from jaxsteel.cli.options.methods import (
-    CoefficientFiles,
-    MethodNames,
-    check_outputs,
-    choose_methods,
-    reads_tables,
-)
-from jaxsteel.cli.options.parts import describes_rows
+from jaxsteel.cli.options.methods import CoefficientFiles, MethodNames, choose_methods
+from jaxsteel.cli.options.outputs import TableOutput, check_outputs
+from jaxsteel.cli.options.reading import PARTS, TABLE, reads
 from jaxsteel.io.options import ReadOptions
 from jaxsteel.io.output.files import TABLE_SUFFIXES
 
 
-@reads_tables
-@describes_rows()
+@reads(PARTS | TABLE)
 def command(
     loads: Annotated[Path, typer.Argument(help="A CSV, TSV, xlsx or Parquet file: N, My, Mz.")],
     method: MethodNames = None,
     coefficients: CoefficientFiles = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", help="Write every row to a .csv, .tsv, .xlsx or .parquet."),
-    ] = None,
+    output: TableOutput = None,
     explain: Annotated[
         bool, typer.Option("--explain", help="Print the calculation of each governing row.")
     ] = False,
@@ -45,7 +36,6 @@ def command(
     """
     from jaxsteel.cli.check.results import check_table
 
-    methods = choose_methods(method or (None if coefficients else ["ec3"]), coefficients)
-    inputs = [loads, *(coefficients or ())]
-    check_outputs(inputs, (output, TABLE_SUFFIXES))
-    check_table(loads, reading, methods, output, inputs, explain, row or [])
+    methods = choose_methods(method, coefficients, "ec3")
+    check_outputs([loads, *(coefficients or ())], (output, TABLE_SUFFIXES))
+    check_table(loads, reading, methods, output, explain, row or [])

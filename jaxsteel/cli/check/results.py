@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from jaxsteel.cli.check.explanation import print_explanation
-from jaxsteel.cli.console import progress, report_reading, say, table
+from jaxsteel.cli.console import levels, progress, report_reading, say, table
 from jaxsteel.cli.evaluation import Evaluator, one_row
 from jaxsteel.core.display import flag_names
 from jaxsteel.core.errors import InputError, NotCoveredError
@@ -19,7 +19,7 @@ from jaxsteel.core.flags import Flag
 from jaxsteel.core.method import Method
 from jaxsteel.io.cases.groups import Cases
 from jaxsteel.io.columns.rows import Rows
-from jaxsteel.io.fields import FIELDS, LABELS
+from jaxsteel.io.fields import WITHOUT_LABELS
 from jaxsteel.io.options import ReadOptions
 from jaxsteel.io.output.descriptions import describe_method, describe_part
 from jaxsteel.io.output.files import table_writer
@@ -71,19 +71,18 @@ def check_table(
     reading: ReadOptions,
     methods: Mapping[str, Method],
     output: Path | None,
-    inputs: Sequence[Any],
     explain: bool,
     wanted: Sequence[int],
 ) -> None:
     """Check every row with every method, write the output and print what governs."""
-    reader = Reader(source, reading, [field for field in FIELDS if field not in LABELS])
+    reader = Reader(source, reading, WITHOUT_LABELS)
     cases = Cases(reader.layout)
     evaluators = {label: Evaluator(method) for label, method in methods.items()}
     tallies = {label: Tally() for label in methods}
     chosen: dict[int, Row] = {}
     members, done = 0, 0.0
     typed = output is not None and output.suffix.lower() not in (".csv", ".tsv")
-    writer = table_writer(output, inputs) if output else contextlib.nullcontext()
+    writer = table_writer(output) if output else contextlib.nullcontext()
     with writer as write, progress("Checking", 1.0) as advance:
         for rows in reader:
             groups = cases.groups(rows)
@@ -167,14 +166,6 @@ def _columns(
     yield pl.Series(f"R_{label}", R)
     yield pl.Series(f"utilisation_{label}", utilisation)
     yield bits.replace_strict({each: flag_names(each) for each in bits.unique()})
-
-
-def levels(members: int, count: int) -> str:
-    if members == count:
-        return "The rows are members; the loads are the largest along them, first-order by default."
-    if not members:
-        return "The rows are cross-sections: with no length, member buckling is not checked."
-    return f"Members: {members:,}. Cross-sections, which have no length: {count - members:,}."
 
 
 def _print_tally(label: str, method: Method, tally: Tally, reader: Reader) -> None:

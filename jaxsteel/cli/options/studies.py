@@ -1,24 +1,20 @@
 """What ``assess`` and ``fit`` share: their databases, their Annex D options and their tables."""
 
-import functools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from jaxsteel.cli.console import say, table
-from jaxsteel.cli.options.methods import open_database, pairs, split_pair, with_options
+import jaxsteel
+from jaxsteel.cli.console import report_reading, say, table
+from jaxsteel.cli.options.panels import pairs, split_pair, with_panels
 from jaxsteel.core.errors import InputError
 from jaxsteel.io.options import ReadOptions
 
 if TYPE_CHECKING:
     from jaxsteel.io.output.summaries import Assessments
     from jaxsteel.studies.database import Database
-
-
-def _annex(name: str, text: str, metavar: str = "NUMBER") -> Any:
-    return typer.Option(name, help=text, metavar=metavar, rich_help_panel="EN 1990 Annex D")
 
 
 Texts = list[str] | None
@@ -35,35 +31,21 @@ By = Annotated[
 ]
 Report = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a report to a .html.")]
 _ANNEX_D = {
-    "overstrength": Annotated[
-        float | None, _annex("--overstrength", "Mean over nominal yield strength.")
-    ],
-    "V_fy": Annotated[float | None, _annex("--V-fy", "The COV of the yield strength.")],
-    "V_geometry": Annotated[
-        float | None, _annex("--V-geometry", "The COV of the section's properties.")
-    ],
-    "V_inputs": Annotated[
-        Texts,
-        _annex("--V-input", "Use gradients, with this COV: t=0.025. Repeatable.", "FIELD=COV"),
-    ],
-    "b": Annotated[str | None, _annex("--b", "mean or least-squares.", "KIND")],
-    "subsets": Annotated[str | None, _annex("--subsets", "Take the largest γM by this.", "COLUMN")],
+    "overstrength": ("NUMBER", "Mean over nominal yield strength."),
+    "V_fy": ("NUMBER", "The COV of the yield strength."),
+    "V_geometry": ("NUMBER", "The COV of the section's properties."),
+    "V_input": ("FIELD=COV", "Use gradients, with this COV: t=0.025. Repeatable."),
+    "b": ("KIND", "mean or least-squares."),
+    "subsets": ("COLUMN", "Take the largest γM by this."),
 }
 
 
-def derives_partial_factors(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the Annex D options, and pass them to its parameter ``annex_d``."""
+def _annex_d(given: dict[str, Any]) -> Any:
+    inputs = numbers("--V-input", given.pop("V_input", None))
+    return jaxsteel.AnnexD(**given, V_inputs=inputs)
 
-    @functools.wraps(command)
-    def run(**arguments: Any) -> None:
-        from jaxsteel.studies.partial_factors import AnnexD
 
-        given = {name: arguments.pop(name) for name in _ANNEX_D}
-        given["V_inputs"] = numbers("--V-input", given["V_inputs"])
-        settings: Any = {name: value for name, value in given.items() if value is not None}
-        command(**arguments, annex_d=AnnexD(**settings))
-
-    return with_options(run, _ANNEX_D, without="annex_d")
+derives_partial_factors = with_panels("annex_d", _annex_d, {"EN 1990 Annex D": _ANNEX_D})
 
 
 def numbers(option: str, entries: Iterable[str] | None) -> dict[str, float] | None:
@@ -77,15 +59,29 @@ def numbers(option: str, entries: Iterable[str] | None) -> dict[str, float] | No
     return found or None
 
 
-def open_databases(sources: Sequence[str], reading: ReadOptions, only: Texts) -> "Database":
+def _open_database(source: str, reading: ReadOptions, has_file: bool) -> "Database":
+    from jaxsteel.io.cases import databases
+
+    if Path(source).exists():
+        database, notes, cautions = databases.read_with_notes(source, reading)
+        report_reading(notes, cautions)
+        return database
+    if source not in databases.bundled():
+        names = ", ".join(databases.bundled())
+        raise InputError(f"{source} is neither a file nor a bundled database ({names})")
+    if not has_file and reading != ReadOptions(command_line=True):
+        raise InputError(f"{source} is a bundled database, which takes no reading options")
+    database = databases.database(source)
+    say(f"Read {len(database):,} rows from the bundled database {source}.")
+    return database
+
+
+def open_databases(sources: list[str], reading: ReadOptions, only: Texts, by: Texts) -> "Database":
     """Return the rows of all the sources that match ``--only``. Labels of one column add up."""
     import numpy as np
 
     has_file = any(Path(source).exists() for source in sources)
-    for_bundled = ReadOptions(command_line=True) if has_file else reading
-    first, *others = (
-        open_database(s, reading if Path(s).exists() else for_bundled) for s in sources
-    )
+    first, *others = (_open_database(source, reading, has_file) for source in sources)
     database = sum(others, first)
     masks: dict[str, Any] = {}
     for column, label in (split_pair("--only", entry) for entry in only or ()):
@@ -98,6 +94,8 @@ def open_databases(sources: Sequence[str], reading: ReadOptions, only: Texts) ->
     if masks:
         database = database[np.all(list(masks.values()), axis=0)]
         say(f"Kept {len(database):,} of them.")
+    for column in by or ():
+        database.column(column)  # an unknown one stops the command before its work
     return database
 
 

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from jaxsteel.cli.options.methods import CoefficientFiles, MethodNames
+from jaxsteel.cli.options.outputs import TableOutput
 
 
 def command(
@@ -21,10 +22,7 @@ def command(
         Path | None,
         typer.Option(help="Keep the sampling's state in this file, and go on from it."),
     ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", help="Write each β to a .csv, .tsv, .xlsx or .parquet."),
-    ] = None,
+    output: TableOutput = None,
     plot: Annotated[
         Path | None, typer.Option(help="Draw the results to a .png, .svg or .pdf.")
     ] = None,

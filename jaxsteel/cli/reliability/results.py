@@ -10,14 +10,16 @@ from typing import Any, NamedTuple
 
 import jaxsteel
 from jaxsteel.cli.console import progress, say, table
-from jaxsteel.cli.options.methods import METHODS, check_outputs, choose_methods
+from jaxsteel.cli.options.methods import METHODS, choose_methods
+from jaxsteel.cli.options.outputs import check_outputs
 from jaxsteel.core.display import flag_names
 from jaxsteel.core.errors import InputError
 from jaxsteel.io.fields import LOADS
 from jaxsteel.io.formats.checkpoints import Checkpoint, Settings, settings_of
 from jaxsteel.io.formats.problems import Analysis, ProblemFile, dimension_of, read_problem
 from jaxsteel.io.output.descriptions import describe_method, describe_part
-from jaxsteel.io.output.files import PICTURE_SUFFIXES, TABLE_SUFFIXES, atomic, write_table
+from jaxsteel.io.output.files import PICTURE_SUFFIXES, TABLE_SUFFIXES, write_picture, write_table
+from jaxsteel.io.sources import within
 from jaxsteel.io.units import DEFAULT_UNITS
 from jaxsteel.studies.assumptions import limit_state_cautions
 from jaxsteel.studies.reliability.estimates import Estimate
@@ -61,11 +63,9 @@ def run(
     if checkpoint is not None and not set(_SAMPLERS) & set(analysis.algorithms):
         raise InputError(f"--checkpoint serves {' and '.join(_SAMPLERS)}, and {path} runs neither")
     store = None if checkpoint is None else Checkpoint(checkpoint)
-    methods = choose_methods(names or problem.methods or ([] if files else ["ec3"]), files)
-    try:
+    methods = choose_methods(names or problem.methods, files, "ec3")
+    with within(path):
         cases = [_case(label, method, problem) for label, method in methods.items()]
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
     _print_problem(problem)
     results: dict[str, dict[str, Any]] = {}
@@ -89,8 +89,7 @@ def run(
     if plot is not None:
         from jaxsteel.plots.reliability import draw
 
-        with atomic(plot) as temporary:
-            draw(results, factors).savefig(temporary, dpi=150)
+        write_picture(plot, draw(results, factors))
         say(f"Wrote {plot}.")
 
 
@@ -143,13 +142,10 @@ def _sample(
     earlier = None if store is None else store.earlier(title, key)
     if earlier is not None:
         say(f"Going on from {earlier.samples:,} samples of {title}.")
-    shown = 0
     with progress(title, samples) as advance:
 
         def report(so_far: Estimate) -> None:
-            nonlocal shown
-            advance(so_far.samples - shown)
-            shown = so_far.samples
+            advance(to=so_far.samples)
             if store is not None:
                 store.record(title, key, so_far)
 

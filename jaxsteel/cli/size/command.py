@@ -5,20 +5,14 @@ from typing import Annotated
 
 import typer
 
-from jaxsteel.cli.options.methods import (
-    CoefficientFiles,
-    MethodNames,
-    check_outputs,
-    choose_methods,
-    reads_tables,
-)
-from jaxsteel.cli.options.parts import describes_rows
+from jaxsteel.cli.options.methods import CoefficientFiles, MethodNames, choose_methods
+from jaxsteel.cli.options.outputs import TableOutput, check_outputs
+from jaxsteel.cli.options.reading import PARTS, TABLE, reads
 from jaxsteel.io.options import ReadOptions
 from jaxsteel.io.output.files import TABLE_SUFFIXES
 
 
-@reads_tables
-@describes_rows(without=("section", "process"))
+@reads(PARTS | TABLE, without=("section", "process"))
 def command(
     loads: Annotated[Path, typer.Argument(help="A CSV, TSV, xlsx or Parquet file: member, N, My.")],
     candidates: Annotated[
@@ -31,12 +25,7 @@ def command(
     ],
     method: MethodNames = None,
     coefficients: CoefficientFiles = None,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", help="Write the members to a .csv, .tsv, .xlsx or .parquet."
-        ),
-    ] = None,
+    output: TableOutput = None,
     member: Annotated[
         list[str] | None,
         typer.Option(metavar="HEADER", help="The column that names the members. Repeatable."),
@@ -63,10 +52,9 @@ def command(
     from jaxsteel.cli.size import results
     from jaxsteel.io.cases.schedules import read_schedule
 
-    methods = choose_methods(method or (None if coefficients else ["ec3"]), coefficients)
-    inputs = [loads, *(coefficients or ())]
-    check_outputs(inputs, (output, TABLE_SUFFIXES))
+    methods = choose_methods(method, coefficients, "ec3")
+    check_outputs([loads, *(coefficients or ())], (output, TABLE_SUFFIXES))
     options = results.choices(candidates, max_depth, reading)
     refused = results.named_flags(refuse or ())
     schedule = read_schedule(loads, reading, member or (), case)
-    results.size_schedule(schedule, methods, options, refused, output, inputs)
+    results.size_schedule(schedule, methods, options, refused, output)

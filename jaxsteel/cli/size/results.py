@@ -1,15 +1,14 @@
 """The work of ``jaxsteel size``: one search for each method, then the list of members."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import polars as pl
 
-from jaxsteel.cli.check.results import levels, method_cautions
-from jaxsteel.cli.console import progress, report_reading, say, table
+from jaxsteel.cli.check.results import method_cautions
+from jaxsteel.cli.console import levels, progress, report_reading, say, table
 from jaxsteel.core.display import flag_names
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.flags import Flag
@@ -55,7 +54,6 @@ def size_schedule(
     candidates: Candidates,
     refused: int,
     output: Path | None,
-    inputs: Sequence[Any],
 ) -> None:
     """Size every member by every method, write the output and print the choices."""
     results = {}
@@ -67,7 +65,7 @@ def size_schedule(
         columns = schedule.members.to_dict()
         for label, frame in results.items():
             columns |= {f"{name}_{label}": cells for name, cells in frame.to_dict().items()}
-        write_table(output, columns, inputs)
+        write_table(output, columns)
 
     with_length = sum(len(rows) for rows, demand in schedule.demands if demand.member is not None)
     notes = [*schedule.notes, levels(with_length, len(schedule.owner))]

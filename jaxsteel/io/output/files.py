@@ -72,6 +72,12 @@ def atomic(
             raise InputError(f"cannot write {path}: {error.strerror}; is it open?") from None
 
 
+def write_picture(path: PathLike, figure: Any) -> None:
+    """Write a matplotlib figure in the format of the path's suffix."""
+    with atomic(path) as temporary:
+        figure.savefig(temporary, dpi=150)
+
+
 def write_table(
     path: PathLike, columns: Mapping[str, Any], inputs: Iterable[PathLike | None] = ()
 ) -> None:

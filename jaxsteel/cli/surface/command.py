@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from jaxsteel.cli.options.methods import CoefficientFiles, MethodNames, choose_methods, reads_tables
-from jaxsteel.cli.options.parts import describes_rows
+from jaxsteel.cli.options.methods import CoefficientFiles, MethodNames, choose_methods
+from jaxsteel.cli.options.outputs import output_option
+from jaxsteel.cli.options.reading import PARTS, TABLE, reads
 from jaxsteel.io.options import ReadOptions
 
 _OUTPUT = (
@@ -16,13 +17,12 @@ _OUTPUT = (
 _LEVEL = "The axial force of the My–Mz slice: kN, or 100kip. The default is the governing load's."
 
 
-@reads_tables
-@describes_rows()
+@reads(PARTS | TABLE)
 def command(
     loads: Annotated[Path | None, typer.Argument(help="A table of loads to mark.")] = None,
     method: MethodNames = None,
     coefficients: CoefficientFiles = None,
-    output: Annotated[list[Path] | None, typer.Option("--output", "-o", help=_OUTPUT)] = None,
+    output: Annotated[list[Path] | None, output_option(_OUTPUT)] = None,
     view: Annotated[
         Path | None, typer.Option("--3d", help="Draw the whole surface to a .png, .svg or .pdf.")
     ] = None,
@@ -34,7 +34,7 @@ def command(
 
     The default method is ec3. Partial factors are 1 unless you give them.
     """
-    from jaxsteel.cli.drawing import write_surfaces
+    from jaxsteel.cli.surface.results import write_surfaces
 
-    methods = choose_methods(method or (None if coefficients else ["ec3"]), coefficients)
+    methods = choose_methods(method, coefficients, "ec3")
     write_surfaces(loads, reading, methods, output or [], view, N, [loads, *(coefficients or ())])

@@ -1,19 +1,13 @@
-"""The options that give a section, a material and a member to every row of a table."""
+"""The options that say how to read a table, and that describe all of its rows."""
 
-import dataclasses
-import functools
 from collections.abc import Callable, Collection
-from typing import Annotated, Any
+from typing import Any
 
-import typer
-
-from jaxsteel.cli.options.methods import with_options
+from jaxsteel.cli.options.panels import Command, Panels, pairs, with_panels
 from jaxsteel.core.errors import InputError
 from jaxsteel.io.options import ReadOptions
 
-Command = Callable[..., None]
-
-_PANELS = {
+PARTS = {
     "Section and material": {
         "section": ("NAME", 'As in "IPE 300", W14x99 or "CFRHS 200x100x5".'),
         "process": ("NAME", "hot-rolled, cold-formed or welded."),
@@ -41,30 +35,29 @@ _PANELS = {
         "cantilever": (None, "One end is built in and the other free."),
     },
 }
-MEMBER_FIELDS = tuple(_PANELS["Member"])
+TABLE = {
+    "Reading": {
+        "column": ("FIELD=HEADER", "Read a field from this column, as in N=FX. Repeatable."),
+        "default": ("FIELD=VALUE", "Fill a field's empty cells or missing column. Repeatable."),
+        "units": ("LIST", "The units of bare headers, as in kip,kip-ft,in,ksi."),
+        "compression": ("SIGN", "The sign of compression in the table: positive or negative."),
+        "decimal": ("MARK", "The decimal mark: point or comma."),
+        "encoding": ("NAME", "The encoding of a text file, as in cp1250."),
+        "separator": ("CHAR", "One character, or comma, semicolon, tab, bar, space or aligned."),
+        "sheet": ("NAME", "The sheet of a workbook."),
+    }
+}
 
 
-def describes_rows(without: Collection[str] = ()) -> Callable[[Command], Command]:
-    """Give a command these options, and add those that are used to its ``reading.defaults``."""
-    options = {}
-    for panel, entries in _PANELS.items():
-        for field, (metavar, text) in entries.items():
-            name = "--" + field.replace("_", "-")
-            option = typer.Option(name, help=text, metavar=metavar, rich_help_panel=panel)
-            kind: Any = str | None if metavar else bool | None
-            if field not in without:
-                options[field] = Annotated[kind, option]
+def reads(panels: Panels, without: Collection[str] = ()) -> Callable[[Command], Command]:
+    """Give a command these options, and pass them to its parameter ``reading``."""
+    return with_panels("reading", _read_options, panels, without)
 
-    def decorate(command: Command) -> Command:
-        @functools.wraps(command)
-        def run(reading: ReadOptions, **arguments: Any) -> None:
-            values = {field: arguments.pop(field) for field in options}
-            given = {k: "yes" if x is True else x for k, x in values.items() if x is not None}
-            for field in given.keys() & reading.defaults.keys():
-                raise InputError(f"{field} is given twice, by its own option and by --default")
-            defaults = {**given, **reading.defaults}
-            command(**arguments, reading=dataclasses.replace(reading, defaults=defaults))
 
-        return with_options(run, options)
-
-    return decorate
+def _read_options(given: dict[str, Any]) -> ReadOptions:
+    columns, defaults = (pairs(f"--{name}", given.pop(name, ())) for name in ("column", "default"))
+    table = {name: given.pop(name) for name in TABLE["Reading"] if name in given}
+    for field in given.keys() & defaults.keys():
+        raise InputError(f"{field} is given twice, by its own option and by --default")
+    parts = {field: "yes" if value is True else value for field, value in given.items()}
+    return ReadOptions(columns, parts | defaults, command_line=True, **table)

@@ -1,21 +1,20 @@
 """``jaxsteel section``: a section's properties and its drawing."""
 
 import dataclasses
-import functools
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from jaxsteel.cli.options.methods import with_options
-from jaxsteel.cli.options.parts import MEMBER_FIELDS, describes_rows
+from jaxsteel.cli.options.outputs import output_option
+from jaxsteel.cli.options.reading import PARTS, reads
 from jaxsteel.io.options import ReadOptions
 
 _MOMENT = "kNm, or 80kip-ft."
 
 
-@describes_rows(without=("section", *MEMBER_FIELDS))
-def _command(
+@reads(PARTS, without=("section", *PARTS["Member"]))
+def command(
     name: Annotated[str, typer.Argument(help='As in "IPE 300", W14x99 or "CFRHS 200x100x5".')],
     N: Annotated[
         str | None,
@@ -23,9 +22,7 @@ def _command(
     ] = None,
     My: Annotated[str | None, typer.Option("--My", metavar="MOMENT", help=_MOMENT)] = None,
     Mz: Annotated[str | None, typer.Option("--Mz", metavar="MOMENT", help=_MOMENT)] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Draw to a .png, .svg or .pdf.")
-    ] = None,
+    output: Annotated[Path | None, output_option("Draw to a .png, .svg or .pdf.")] = None,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -33,16 +30,8 @@ def _command(
 
     With a material and a load, add the plastic neutral axis and the local buckling curve and mode.
     """
-    from jaxsteel.cli.drawing import show_section
+    from jaxsteel.cli.section.results import show_section
 
     forces = {k: x for k, x in {"N": N, "My": My, "Mz": Mz}.items() if x is not None}
     defaults = {**reading.defaults, "section": name}
     show_section(dataclasses.replace(reading, defaults=defaults), forces, output)
-
-
-@functools.wraps(_command)
-def _without_a_table(**arguments: Any) -> None:
-    _command(**arguments, reading=ReadOptions(command_line=True))
-
-
-command = with_options(_without_a_table, {}, without="reading")
