@@ -111,9 +111,9 @@ class AISC(Method):
         check_choice("AISC", "moments", moments, ("first-order", "second-order"))
         check_choice("AISC", "analysis", analysis, ("effective-length", "direct"))
         self.design, self.edition, self.moments, self.analysis = design, edition, moments, analysis
-        self.phi_c, self.phi_b, self.phi_t = (
-            _BASES[design].phi if phi is None else phi for phi in (phi_c, phi_b, phi_t)
-        )
+        usual = _BASES[design].phi
+        factors: list[Numbers] = [usual if phi is None else phi for phi in (phi_c, phi_b, phi_t)]
+        self.phi_c, self.phi_b, self.phi_t = factors
         self.column_curve = ColumnCurve()
         self.effective_area = EffectiveArea()
         self.kc = FlangeRestraint()
