@@ -30,9 +30,11 @@ def has_mesh() -> bool:
     return not jax.sharding.get_abstract_mesh().empty
 
 
-def without_mesh() -> contextlib.AbstractContextManager[None]:
+@contextlib.contextmanager
+def without_mesh() -> Iterator[None]:
     """Set the caller's mesh aside, for work that the plan places."""
-    return jax.set_mesh(None) if has_mesh() else contextlib.nullcontext()
+    with jax.set_mesh(None) if has_mesh() else contextlib.nullcontext():
+        yield
 
 
 @contextlib.contextmanager

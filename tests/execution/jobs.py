@@ -68,7 +68,11 @@ def under_a_mesh(kind):
             "rows": js.Plastic()(tube, js.Material(355), js.Load(N)),
             "JAX rows": js.Plastic()(tube, js.Material(355), js.Load(jax.numpy.asarray(N))),
             "surface": js.surface(js.Elastic(), tube, js.Material(355))(js.Load(N)),
+            "lightest": js.lightest(js.Elastic(), "IPE", "S355", js.Load(N)).area,
         }
+        one, variables = jax.numpy.ones(()), {"R": js.Normal(5, 1), "S": js.Normal(2, 0.5)}
+        for study in (js.form, js.importance_sampling, js.subset_simulation):
+            found[study.__name__] = study(lambda R, S: R - one * S, variables).beta
         return {f"{name} under {kind}": x for name, x in (found | sampling() | fit()).items()}
 
 

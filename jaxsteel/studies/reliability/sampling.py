@@ -37,6 +37,7 @@ _NUMBER = int | float | np.integer | np.floating
 Progress = Callable[[Estimate], Any]
 
 
+@without_mesh()
 def monte_carlo(
     g: Function,
     variables: Variables,
@@ -73,6 +74,7 @@ def monte_carlo(
     return result
 
 
+@without_mesh()
 def importance_sampling(
     g: Function,
     variables: Variables,
@@ -187,8 +189,7 @@ class _Sampler:
             chunk = plan().sample_chunk(-(-samples // self.mesh.size))
         self.size = BLOCK * math.ceil(whole_number("chunk", chunk, 1, _MAX_CHUNK) / BLOCK)
         fixed = (problem, keys_for(seed, len(problem.space.names)), centre)
-        with without_mesh():
-            self.fixed = jax.device_put(fixed, NamedSharding(self.mesh, PartitionSpec()))
+        self.fixed = jax.device_put(fixed, NamedSharding(self.mesh, PartitionSpec()))
 
     def chunks(self, start: int, stop: int) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
         """Yield each chunk's block ends, its four sums for each block, and its signature."""
@@ -199,9 +200,8 @@ class _Sampler:
 
         def launch(first: int) -> Any:
             span = [*divmod(first, 2**32), max(start - first, 0), min(stop - first, stride)]
-            with without_mesh():
-                compiled = wide_jit(_block_sums, 4, 5)
-                return compiled(*self.fixed, np.array(span, np.uint32), self.size, self.mesh)
+            compiled = wide_jit(_block_sums, 4, 5)
+            return compiled(*self.fixed, np.array(span, np.uint32), self.size, self.mesh)
 
         # The weights' common factor would underflow float32, so the host applies it.
         reach = 0.0 if self.centre is None else math.fsum(self.centre.astype(float) ** 2)
