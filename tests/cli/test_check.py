@@ -1,6 +1,7 @@
 import csv
 from pathlib import Path
 
+import jax
 import numpy as np
 import polars as pl
 import pytest
@@ -10,7 +11,6 @@ import jaxsteel as js
 from jaxsteel.cli import evaluation
 from jaxsteel.cli.app import app
 from jaxsteel.cli.options.methods import METHODS, choose_methods
-from jaxsteel.core import batches
 from jaxsteel.io.output.descriptions import describe_method
 from jaxsteel.io.tables import delimited
 from tests.io.styles import LOADS, STYLES, saved
@@ -97,11 +97,13 @@ def test_flags_are_written_and_counted(tmp_path):
     assert "Flags: NET_TENSION in 1." in text
 
 
-def test_row_count_does_not_recompile(tmp_path):
+def test_row_count_does_not_recompile(tmp_path, caplog):
     check(saved(tmp_path, STYLES["plain.csv"]), *ELASTIC)
-    compiled = batches._on_devices._cache_size()
-    check(saved(tmp_path, "N,My,Mz\n" + "1,2,3\n" * 700), *ELASTIC, "--section", "HEB 200")
-    assert batches._on_devices._cache_size() == compiled
+    with jax.log_compiles():
+        check(saved(tmp_path, "N,My,Mz\n" + "1,2,3\n" * 700), *ELASTIC, "--section", "HEB 200")
+        assert "Compiling" not in caplog.text
+        jax.jit(lambda x: x + 1)(0)
+        assert "Compiling" in caplog.text
 
 
 def test_many_rows_use_a_surface(tmp_path, monkeypatch):
