@@ -7,9 +7,11 @@ import shutil
 import subprocess
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from fits.section_fe.deck import Deck
 
@@ -30,6 +32,8 @@ class Outcome(NamedTuple):
     factors: list[float]
     iterations: int
     message: str
+    extremes: Sequence[float] = ()
+    """The largest strain of the end planes at each increment, in yield strains."""
 
     @property
     def capacity(self) -> float:
@@ -79,6 +83,14 @@ def load_path(printed: str, weights: dict[int, float]) -> tuple[list[float], lis
     return times, factors
 
 
+def extreme_strains(printed: str, fibres: np.ndarray | None) -> list[float]:
+    """Return the largest strain of either sign in each increment, from the motion of the ends."""
+    if fibres is None:
+        return []
+    rows = re.findall(r"set CONTROL and time +\S+\s+\d+ +(\S+) +(\S+) +(\S+)\n", printed)
+    return [float(abs(fibres @ np.array(row, float)[: fibres.shape[1]]).max()) for row in rows]
+
+
 def drop(factors: list[float]) -> float:
     """Return the share of its highest value that the load has lost."""
     return 1 - factors[-1] / max(factors) if factors and max(factors) > 0 else 0.0
@@ -93,10 +105,10 @@ def status_of(factors: list[float], completed: bool) -> str:
 
 def collapse(deck: Deck, stop: threading.Event | None = None) -> Outcome:
     """Follow the load past its peak. A stop from outside raises `InterruptedError`."""
-    stop = stop or threading.Event()
+    stop, limited = stop or threading.Event(), False
     with _started(deck.text) as (process, job):
-        printed, strains, factors, code = "", [], [], None
-        while code is None and drop(factors) < deck.stop_drop:
+        printed, strains, factors, extremes, code = "", [], [], [], None
+        while code is None and drop(factors) < deck.stop_drop and not limited:
             if stop.wait(0.05):
                 raise InterruptedError("the study was stopped")
             code = process.poll()
@@ -104,13 +116,16 @@ def collapse(deck: Deck, stop: threading.Event | None = None) -> Outcome:
                 if job.with_suffix(".dat").stat().st_size > len(printed):
                     printed = _read(job, ".dat")
                     strains, factors = load_path(printed, deck.weights)
+                    extremes = extreme_strains(printed, deck.fibres)
+                    limited = max(extremes, default=0) >= deck.strain_limit
         if code in _INTERRUPTIONS:
             raise InterruptedError(f"ccx was ended by signal {-code}")
         log = _read(job, ".log")
-    status = status_of(factors, completed=code == 0 and "*ERROR" not in log)
+    status = status_of(factors, completed=limited or (code == 0 and "*ERROR" not in log))
     errors = re.findall(r"\*ERROR.*", log) or [f"ccx ended with status {code}"]
     message = errors[0].strip() if status == "failed" else ""
-    return Outcome(status, strains, factors, len(re.findall(r"\n iteration \d", log)), message)
+    iterations = len(re.findall(r"\n iteration \d", log))
+    return Outcome(status, strains, factors, iterations, message, extremes)
 
 
 def buckling_factor(text: str) -> float:

@@ -38,6 +38,10 @@ class Deck(NamedTuple):
     half_wavelength: float
     stop_drop: float
     """The share of its highest load that the run loses before it is stopped."""
+    fibres: np.ndarray | None = None
+    """The strain at each point, in yield strains, for a unit of each unknown of the ends."""
+    strain_limit: float = math.inf
+    """The run is also stopped once one of those strains, of either sign, has passed this."""
 
 
 class Model(NamedTuple):
@@ -193,6 +197,7 @@ def collapse_deck(case: Case, settings: Settings) -> Deck:
         *_materials(case, plastic=True),
         *_supports(case, model),
         *_residual_strains(case, model),
+        *("*NSET,NSET=CONTROL", str(_CONTROL)),
         "*NSET,NSET=ENDS",
         *map(str, weights),
         "*TIME POINTS,NAME=STEPS",
@@ -209,11 +214,14 @@ def collapse_deck(case: Case, settings: Settings) -> Deck:
         _line(_CONTROL, 1, 1, LAST_STRAIN * model.x[-1]),
         "*NODE PRINT,NSET=ENDS,TIME POINTS=STEPS",
         "RF",
+        "*NODE PRINT,NSET=CONTROL,TIME POINTS=STEPS",
+        "U",
         "*END STEP\n",
     ]
     # A stocky section may dip on the yield plateau, and recover as it hardens.
     stop_drop = 0.02 if slenderness < 0.6 and case.section.process != "cold-formed" else 0.004
-    return Deck("\n".join(lines), weights, model.half_wavelength, stop_drop)
+    fibres = model.fields / (model.x[-1] * float(material.yield_strain))
+    return Deck("\n".join(lines), weights, model.half_wavelength, stop_drop, fibres)
 
 
 def buckling_deck(case: Case, settings: Settings, scale: float) -> str:

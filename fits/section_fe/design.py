@@ -64,6 +64,12 @@ def _tube(process: str, shares: list[float]) -> js.RHS:
     return js.RHS(200, b, t, process=process)
 
 
+def section_of(family: int, shares: list[float]) -> Plated:
+    """Return the section of a family that lies at four shares, from 0 to 1, of its ranges."""
+    process = ("hot-rolled", "welded", "hot-rolled", "cold-formed")[family]
+    return (_i_section if family < 2 else _tube)(process, shares)
+
+
 def load_along(section: Plated, material: js.Material, loading: str) -> tuple[float, float, float]:
     """Return the load on the unit sphere of the plastic resistances (Li et al., Eqs. 6 and 7)."""
     (theta, phi), p = map(math.radians, LOADINGS[loading]), section.properties
@@ -78,8 +84,7 @@ def design_case(number: int) -> Case:
     turn, family = divmod(number, len(FAMILIES))
     # Each family starts elsewhere in the sequence, so that the four do not move in step.
     wall, aspect, grade, *rest = (halton(turn + 1 + 211 * family, x) for x in (2, 3, 5, 7, 11))
-    process = ("hot-rolled", "welded", "hot-rolled", "cold-formed")[family]
-    section = (_i_section if family < 2 else _tube)(process, [wall, aspect, *rest])
+    section = section_of(family, [wall, aspect, *rest])
     material = js.material(GRADES[int(grade * len(GRADES))])
     loading = list(LOADINGS)[(turn + 3 * family) % len(LOADINGS)]
     name = f"{FAMILIES[family]}-{turn + 1}"
