@@ -18,6 +18,7 @@ from .mechanics.buckling import BucklingGauge as BucklingGauge
 from .mechanics.buckling import LocalBuckling as LocalBuckling
 from .mechanics.elastic import Elastic as Elastic
 from .mechanics.gmnia import GMNIA as GMNIA
+from .mechanics.local_gmnia import LocalGMNIA as LocalGMNIA
 from .mechanics.member_buckling import critical_loads as critical_loads
 from .mechanics.plastic import Plastic as Plastic
 from .mechanics.plastic import PlasticGauge as PlasticGauge

@@ -16,7 +16,6 @@ import numpy as np
 
 import jaxsteel as js
 from fits.section_fe import calculix, design, study
-from fits.section_fe.calculix import Outcome
 from fits.section_fe.deck import collapse_deck
 from fits.section_fe.mesh import Density
 from fits.section_fe.recipe import Case, Settings

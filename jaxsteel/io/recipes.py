@@ -18,7 +18,7 @@ from jaxsteel.studies.coefficients import coefficients
 
 METHODS = (
     *("AISC", "CSM", "EC3", "OIC"),
-    *("Elastic", "GMNIA", "LocalBuckling", "Plastic", "StrainLimited"),
+    *("Elastic", "GMNIA", "LocalBuckling", "LocalGMNIA", "Plastic", "StrainLimited"),
 )
 """Stored files use these names, so none may ever go."""
 
