@@ -155,8 +155,9 @@ class _Subclass(_Adapter):
         self.rule._warn(section, load)
 
     def _observed(self, section: Any, material: Any, load: Any) -> Any:
+        case = section, material, load
         given = {
-            name: (_called if is_own(each) else _called.__wrapped__)(each, section, material, load)
+            name: _called(each, *case) if is_own(each) else each(*case)
             for name, each in self.ingredients(section, material).items()
         }
         return given, self.evaluate(section, material, load, given)

@@ -56,7 +56,7 @@ def _keep_precisions_apart() -> None:
     if jax.__version_info__ >= (0, 11):
         return
     from jax._src import dtypes, literals
-    from jax._src.lib import weakref_lru_cache
+    from jaxlib import weakref_lru_cache
 
     def convert(x: np.ndarray) -> Any:
         return literals.TypedNdArray(np.asarray(x, dtypes.canonicalize_dtype(x.dtype)))

@@ -51,7 +51,7 @@ class TraceKey:
     def _value(self, value: Any) -> Any:
         if isinstance(value, ClosedJaxpr | Jaxpr):
             if value not in _INNER:
-                inner = getattr(value, "jaxpr", value)
+                inner: Any = getattr(value, "jaxpr", value)
                 _INNER[value] = TraceKey(inner), *map(digest, getattr(value, "consts", ()))
             self.has_own_rules |= _INNER[value][0].has_own_rules
             return _INNER[value]

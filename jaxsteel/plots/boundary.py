@@ -55,8 +55,11 @@ class Boundary:
         return R.reshape(points.shape[:-1]), flags.reshape(points.shape[:-1])
 
     def _outcome(self, rows: np.ndarray) -> tuple[Any, Any]:
-        work = outcome if self._method._is_compiled else outcome.__wrapped__
-        return work(self._method, *self._case, Load(*rows.T))
+        case = *self._case, Load(*rows.T)
+        if self._method._is_compiled:
+            return outcome(self._method, *case)
+        details = self._method.explain(*case)
+        return details.R, details.flags
 
     @functools.cached_property
     def _intercepts(self) -> tuple[np.ndarray, np.ndarray]:

@@ -52,7 +52,7 @@ def _vague(model: Model, point: Point, gram: np.ndarray, kept: list[int]) -> dic
         point.linear.jacobian @ (point.weights * point.linear.log_ratios)
     )
     explained = pull[kept] @ np.linalg.solve(gram[np.ix_(kept, kept)], pull[kept])
-    variance = _scatter(point, explained, len(kept))
+    variance = _scatter(point, float(explained), len(kept))
     pull = pull + gram @ offset
     reasons, kept = {}, list(kept)
     while kept:
