@@ -108,8 +108,8 @@ def refused_bits(method: AnyMethod, refuse: Flag | bool) -> int:
         raise InputError(f"refuse must be True or flags such as {example}, not {refuse!r:.60}")
     if refuse and not (method := as_method(method))._has_flags:
         raise InputError(
-            f"refuse needs flags, and {method._name} has no flags; make it a Method, or give it an "
-            "explain(section, material, load) that returns an Explanation"
+            f"{method._name} has no flags to refuse; use a built-in method or a Method, or give it "
+            "an explain(section, material, load) that returns an Explanation"
         )
     return int(~Flag(0)) if refuse is True else int(refuse)
 
