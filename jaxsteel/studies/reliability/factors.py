@@ -17,7 +17,7 @@ from jaxsteel.core.adapter import as_method
 from jaxsteel.core.display import Readable
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.leaves import enforce, finite, leaf, positive, within
-from jaxsteel.studies.reliability.first_order import solve
+from jaxsteel.studies.reliability.first_order import refuse_tracing, solve
 from jaxsteel.studies.reliability.limit_state import FACTORS, LimitState
 from jaxsteel.studies.reliability.problem import Function, Problem, compilable
 from jaxsteel.studies.reliability.space import Correlation, Space, Variables
@@ -67,6 +67,8 @@ def required_factor(
     >>> variables = {"r": Lognormal(1.2, 0.1), "G": Normal(1, 0.1), "Q": Gumbel(0.6, 0.21)}
     >>> required_factor(lambda r: r, variables).gamma_M
     """
+    given = (resistance, variables, correlation, target, load_ratios, gamma_G, gamma_Q)
+    refuse_tracing("required_factor", given)
     ratios = np.ravel(leaf(load_ratios, "load_ratios"))
     rules = [within("load_ratios", ratios, 0, 1), finite("target", leaf(target, "target"))]
     rules += [positive(k, leaf(x, k)) for k, x in (("gamma_G", gamma_G), ("gamma_Q", gamma_Q))]
@@ -80,6 +82,7 @@ def required_factor(
             "action, each over its characteristic value"
         )
     problem = _Design(resistance, variables, correlation, (gamma_G, gamma_Q))
+    refuse_tracing("required_factor", problem)  # for what a function closes over
 
     def misses(log_factor: float, ratios: Any) -> tuple[np.ndarray, np.ndarray]:
         found = np.array([_beta_and_slope(problem, log_factor, ratio) for ratio in ratios])

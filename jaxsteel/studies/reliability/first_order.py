@@ -7,9 +7,11 @@ Outside a trace the host drives the search, so that the gradient of g, which is 
 is compiled once for FORM, SORM and the partial factor.
 """
 
+import dataclasses
 import warnings
 from typing import Any, NamedTuple
 
+import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -17,6 +19,7 @@ from jax.core import Tracer
 from jaxtyping import Array
 
 from jaxsteel.core.display import Readable
+from jaxsteel.core.errors import NotCoveredError
 from jaxsteel.core.leaves import Scalar
 from jaxsteel.core.numerics import nan_unless
 from jaxsteel.studies.reliability.problem import Function, Problem
@@ -63,7 +66,7 @@ def form(g: Function, variables: Variables, *, correlation: Correlation | None =
 
     ``g`` takes the keys of ``variables`` as arguments and fails below 0. A plain number among the
     variables is a design value, and ``gradient`` has the derivative of β by it. The call also works
-    under ``jit``, ``vmap`` and ``grad``, where ``beta`` and ``pf`` have first derivatives by all
+    under ``jit``, ``vmap`` and ``grad``, where every result has derivatives of any order by all
     that ``g`` and the variables hold.
 
     >>> result = form(lambda R, S, A: A * R - S, {"R": Normal(4, 1), "S": Gumbel(2, 1), "A": 2.0})
@@ -202,31 +205,86 @@ def _traced_search(problem: Problem) -> _Search:
 
 
 @jax.custom_jvp
-def _shift(problem: Problem, u: Array) -> Scalar:
-    """Return 0, with the derivative of g at a fixed point. Over |∇g|, it is that of β."""
-    return jnp.zeros((), u.dtype)
+def _moving(problem: Problem, point: Point) -> Point:
+    """Return the design point as it is, with its derivatives by all that the problem holds."""
+    return point
 
 
-@_shift.defjvp
-def _shift_jvp(primals: Any, tangents: Any) -> tuple[Scalar, Scalar]:
-    problem, u = primals
-    return _shift(problem, u), jax.jvp(lambda p: p.at(u), (problem,), (tangents[0],))[1]
+@_moving.defjvp
+def _moving_jvp(primals: tuple[Problem, Point], tangents: Any) -> tuple[Point, Point]:
+    """Differentiate u + λ·∇g = 0 and g = 0, which takes second derivatives of g."""
+    problem, point = primals[0], _moving(*primals)
+    try:
+        shift = jax.jvp(lambda p: evaluate(p, point.u), (problem,), (tangents[0],))[1]
+        by_u = jax.jacfwd(lambda u: evaluate(problem, u))(point.u)
+    except NotCoveredError:  # β's own first derivative does without them, so this cannot raise
+        lost = sum(jnp.sum(x) for x in jax.tree.leaves(tangents[0]) if eqx.is_inexact_array(x))
+        return point, jax.tree.map(lambda x: jnp.full_like(x, jnp.nan) * lost, point)
+    steepness = jnp.linalg.norm(point.slope)
+    normal = point.slope / steepness
+    multiplier = -_dot(point.u, normal) / steepness
+    bending = jnp.eye(len(normal)) + multiplier * by_u.slope
+    matrix = jnp.block([[bending, normal[:, None]], [normal, jnp.zeros(1)]])
+    misfit = jnp.append(multiplier * shift.slope, shift.value / steepness)
+    step = -_dot(jnp.linalg.inv(matrix), misfit)[:-1]
+    return point, jax.tree.map(lambda own, rate: own + _dot(rate, step), shift, by_u)
+
+
+@jax.custom_jvp
+def _index(problem: Problem, point: Point, beta: Scalar) -> Scalar:
+    """Return β as it is. To first order it changes as g does at a fixed point, over |∇g|."""
+    return beta
+
+
+@_index.defjvp
+def _index_jvp(primals: tuple[Problem, Point, Scalar], tangents: Any) -> tuple[Scalar, Scalar]:
+    problem, point = primals[0], _moving(*primals[:2])
+    shift = jax.jvp(lambda p: p.at(point.u), (problem,), (tangents[0],))[1]
+    return _index(*primals), shift / jnp.linalg.norm(point.slope)
+
+
+def _is_traced(tree: Any) -> bool:
+    return any(isinstance(each, Tracer) for each in [jnp.zeros(()) + 0, *jax.tree.leaves(tree)])
+
+
+def refuse_tracing(name: str, tree: Any) -> None:
+    """Raise an error for an algorithm that runs on the host, and so has no derivatives."""
+    if _is_traced(tree):
+        raise NotCoveredError(
+            f"{name} does not work under jit, vmap or grad; use form, or differences of its results"
+        )
+
+
+def traced_beta(problem: Problem) -> Scalar:
+    """Return β alone. Its gradient is quicker to trace than that of all the results of `form`."""
+    return _beta(problem, _traced_search(jax.lax.stop_gradient(problem)))
+
+
+def _beta(problem: Problem, search: _Search) -> Scalar:
+    fixed = _conclude(jax.lax.stop_gradient(problem.space), search)
+    return nan_unless(fixed.converged, _index(problem, search.point, fixed.beta))
 
 
 def solve(problem: Problem) -> Form:
     """Find the design point, and what follows from the gradient there."""
-    if any(isinstance(each, Tracer) for each in [jnp.zeros(()) + 0, *jax.tree.leaves(problem)]):
-        fixed = jax.lax.stop_gradient(problem)
-        search = _traced_search(fixed)
-        return _conclude(fixed.space, search, _shift(problem, search.point.u))
+    if _is_traced(problem):
+        search = _traced_search(jax.lax.stop_gradient(problem))
+        found, beta = _conclude_moving(problem, search), _beta(problem, search)
+        return dataclasses.replace(found, beta=beta, pf=normal_cdf(-beta))
     search = _start(problem.space)
     while search.is_open:
         search = _advance(search, evaluate(problem, search.trial))
-    return _conclude(problem.space, search, 0.0)
+    return _conclude(problem.space, search)
+
+
+@jax.checkpoint
+def _conclude_moving(problem: Problem, search: _Search) -> Form:
+    """The checkpoint keeps a gradient of β alone from computing second derivatives of g."""
+    return _conclude(problem.space, search._replace(point=_moving(problem, search.point)))
 
 
 @jax.jit
-def _conclude(space: Space, search: _Search, shift: Any) -> Form:
+def _conclude(space: Space, search: _Search) -> Form:
     point, evaluations = search.point, search.evaluations
     off_surface, off_normal = _misfit(point)
     # Where the slope grows without end, the surface only seems near, and g itself has to tell.
@@ -235,7 +293,7 @@ def _conclude(space: Space, search: _Search, shift: Any) -> Form:
     steepness = jnp.linalg.norm(point.slope)
     # On a corner the normal is uncertain, so β is the distance itself and not its projection.
     distance = -jnp.sign(_dot(point.slope, point.u)) * jnp.linalg.norm(point.u)
-    beta = distance + (point.value + shift) / steepness
+    beta = distance + point.value / steepness
     beta = nan_unless(converged, beta)
 
     def values_of(variables: dict[str, Any], nudges: dict[str, Array]) -> dict[str, Array]:

@@ -22,6 +22,7 @@ from jaxsteel.execution.plan import plan, row_sharding
 from jaxsteel.execution.settings import on_threads, wide_jit, without_mesh
 from jaxsteel.studies.reliability import first_order
 from jaxsteel.studies.reliability.estimates import Estimate, Tally, estimate, warn_of_invalid
+from jaxsteel.studies.reliability.first_order import refuse_tracing
 from jaxsteel.studies.reliability.normals import keys_for, normals
 from jaxsteel.studies.reliability.problem import Function, Problem
 from jaxsteel.studies.reliability.space import Correlation, Variables
@@ -69,6 +70,7 @@ def monte_carlo(
     >>> result.pf, result.beta, result.interval
     """
     problem = Problem(g, variables, correlation)
+    refuse_tracing("monte_carlo", problem)
     result = _run(problem, None, samples, seed, target_cov, progress, resume, chunk)
     warn_of_invalid(result)
     return result
@@ -95,6 +97,7 @@ def importance_sampling(
     >>> importance_sampling(lambda R, S: R - S, {"R": Normal(10, 1), "S": Normal(2, 1)}).pf
     """
     problem = Problem(g, variables, correlation)
+    refuse_tracing("importance_sampling", problem)
     found = first_order.solve(problem)
     # Where failure is the rule, the samples need no pull towards it.
     centre = None if found.beta <= 0 else np.asarray(found.u)

@@ -7,7 +7,13 @@ import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
 from jaxsteel.core.display import Readable
-from jaxsteel.studies.reliability.first_order import Form, evaluate, solve, warn_unless_converged
+from jaxsteel.studies.reliability.first_order import (
+    Form,
+    evaluate,
+    refuse_tracing,
+    solve,
+    warn_unless_converged,
+)
 from jaxsteel.studies.reliability.problem import Function, Problem
 from jaxsteel.studies.reliability.space import Correlation, Variables
 
@@ -35,6 +41,7 @@ def sorm(g: Function, variables: Variables, *, correlation: Correlation | None =
     >>> result.pf, result.form.pf
     """
     problem = Problem(g, variables, correlation)
+    refuse_tracing("sorm", problem)
     first = solve(problem)
     warn_unless_converged(first)
     if not first.converged:

@@ -169,10 +169,14 @@ def _copula(variables: dict[str, Variable], pairs: Pairs, correlations: Any) -> 
 
     def step(_: Any, r: Array) -> Array:
         slope = jnp.sum(powers * products * r[None] ** (powers - 1), axis=0)
-        return jnp.clip(r - (reached(r) - wanted) / jax.lax.stop_gradient(slope), -1, 1)
+        return jnp.clip(r - (reached(r) - wanted) / slope, -1, 1)
 
-    r = jax.lax.fori_loop(0, 12, step, wanted.astype(products.dtype))
-    r = step(None, jax.lax.stop_gradient(r))  # one step from the root carries its derivative
+    r = jax.lax.custom_root(
+        lambda r: reached(r) - wanted,
+        wanted.astype(products.dtype),
+        lambda _, start: jax.lax.fori_loop(0, 12, step, start),
+        lambda linear, y: y / linear(jnp.ones_like(y)),
+    )
     names = _linked(pairs)
     rows, columns = ([names.index(pair[side]) for pair in pairs] for side in (0, 1))
     upper = jnp.zeros((len(names),) * 2, r.dtype).at[np.array(rows), np.array(columns)].set(r)

@@ -13,6 +13,7 @@ import numpy as np
 from jaxtyping import Array
 
 from jaxsteel.studies.reliability.estimates import Estimate, lognormal_interval, warn_of_invalid
+from jaxsteel.studies.reliability.first_order import refuse_tracing
 from jaxsteel.studies.reliability.normals import keys_for, normals
 from jaxsteel.studies.reliability.problem import Function, Problem
 from jaxsteel.studies.reliability.sampling import checked_seed, whole_number
@@ -40,6 +41,7 @@ def subset_simulation(
     >>> subset_simulation(lambda R, S: R - S, {"R": Normal(10, 1), "S": Normal(2, 1)}).pf
     """
     problem, seed = Problem(g, variables, correlation), checked_seed(seed)
+    refuse_tracing("subset_simulation", problem)
     chains = math.ceil(whole_number("samples", samples, *LEVEL_SAMPLES) / CHAIN_LENGTH)
     walker, rng = _Walker(problem, seed), np.random.default_rng(seed)
     start = np.zeros((len(problem.space.names), chains), jnp.result_type(float))

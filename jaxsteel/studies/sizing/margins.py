@@ -18,9 +18,10 @@ from jaxsteel.core.method import outcome
 from jaxsteel.execution.plan import plan
 from jaxsteel.execution.rows import map_chunks
 from jaxsteel.model.materials import Material
-from jaxsteel.studies.reliability.first_order import form
+from jaxsteel.studies.reliability.first_order import traced_beta
 from jaxsteel.studies.reliability.limit_state import LimitState
 from jaxsteel.studies.reliability.presets import Preset
+from jaxsteel.studies.reliability.problem import Problem
 from jaxsteel.studies.reliability.space import Correlation
 from jaxsteel.studies.sizing.demands import Demand
 from jaxsteel.studies.sizing.dimensions import Dimensions
@@ -120,7 +121,7 @@ class ReliabilityMargins(Margins):
             variables = variables(section, material)
         if isinstance(variables, Preset):
             variables, correlation = variables[0], {**variables[1], **(correlation or {})}
-        beta = form(g, variables, correlation=correlation).beta
+        beta = traced_beta(Problem(g, variables, correlation))
         flags = outcome(self.method, *jax.lax.stop_gradient(g.case()[1:]))[1]
         return LOG_R_PER_BETA * (beta - self._target), flags
 

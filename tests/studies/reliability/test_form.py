@@ -52,6 +52,63 @@ def test_beta_works_under_jit_vmap_and_grad():
     np.testing.assert_allclose(slopes, (4 + 2 * A) / np.hypot(A, 1) ** 3)
 
 
+def test_higher_derivatives_of_beta_have_their_closed_form():
+    def beta(std):
+        return js.form(lambda R, S: R - S, {"R": js.Normal(5, std), "S": js.Normal(2, 0.5)}).beta
+
+    assert jax.jit(jax.grad(jax.grad(beta)))(1.0) == pytest.approx(3 * 1.75 / 1.25**2.5)  # 3.005
+    third = jax.jit(jax.jacfwd(jax.jacfwd(jax.jacfwd(beta))))(1.0)
+    assert third == pytest.approx(-11.25 / 1.25**3.5)
+
+
+@pytest.mark.slow
+def test_every_result_moves_with_a_curved_surface_and_a_correlation():
+    def results(x):
+        variables = {"R": js.Lognormal(x[0], 0.9), "S": js.Gumbel(2, 0.6)}
+        found = js.form(lambda R, S: R - x[1] * S**2, variables, correlation={("R", "S"): x[2]})
+        others = [found.design_point["S"], found.alpha["R"], found.gradient["R"].mean]
+        return jnp.stack([found.beta, *others])
+
+    def with_slopes(x):
+        return jnp.append(results(x), jax.grad(lambda x: results(x)[0])(x))
+
+    x, step = np.array([9.0, 0.5, 0.4]), 1e-3
+    values = jax.jit(with_slopes)
+    differences = [(values(x + each) - values(x - each)) / (2 * step) for each in step * np.eye(3)]
+    found = jax.jit(jax.jacfwd(with_slopes))(x)
+    np.testing.assert_allclose(found.T, differences, rtol=1e-3, atol=1e-5)
+
+
+def test_a_limit_state_without_second_derivatives_gives_no_silent_zero():
+    @jax.custom_jvp
+    def slope(x):
+        return 2 * x
+
+    @slope.defjvp
+    def refuse(*_):
+        raise js.NotCoveredError("first derivatives only")
+
+    square = jax.custom_jvp(lambda x: x**2)
+    square.defjvps(lambda tangent, _, x: slope(x) * tangent)
+
+    def found(limit):
+        return js.form(lambda a: limit - square(a), {"a": js.Normal(1, 1)})
+
+    assert jax.grad(lambda limit: found(limit).beta)(9.0) == pytest.approx(1 / 6)
+    assert np.isnan(jax.grad(lambda limit: found(limit).design_point["a"])(9.0))
+    with pytest.raises(js.NotCoveredError, match="first derivatives only"):
+        jax.hessian(lambda limit: found(limit).beta)(9.0)
+
+
+@pytest.mark.parametrize(
+    "name", ["sorm", "required_factor", "monte_carlo", "importance_sampling", "subset_simulation"]
+)
+def test_the_other_algorithms_refuse_to_be_differentiated(name):
+    variables = {"r": js.Normal(3, 1), "G": js.Normal(1, 0.1), "Q": js.Normal(1, 0.1)}
+    with pytest.raises(js.NotCoveredError, match=f"{name} does not work under"):
+        jax.grad(lambda k: getattr(js, name)(lambda r, **_: k * r, variables))(1.0)
+
+
 def test_float32_reaches_a_small_pf_in_large_units():
     variables = {"R": js.Normal(7.7e9, 1e9), "S": js.Normal(2e9, 1e9), "A": 2.0}
     with jax.enable_x64(False):
