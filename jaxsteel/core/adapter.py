@@ -54,7 +54,7 @@ def subclass_adapter(method: Any, cases: Iterable[Case], *, moving: bool) -> Met
 def check_callable(method: Any) -> None:
     """Raise an error for what cannot be a method."""
     if isinstance(method, type):
-        raise InputError(f"{method.__name__} is a class; pass a method such as {method.__name__}()")
+        raise InputError(f"{method.__name__} is a class; pass a method, as in {method.__name__}()")
     if not callable(method):
         raise InputError(
             f"a method is called as method(section, material, load), such as CSM(); "

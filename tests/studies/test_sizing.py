@@ -117,7 +117,7 @@ def test_each_member_has_its_own_length():
         ({"load": 5.0}, "must be a Load"),
         ({"load": js.Load([])}, "no loads"),
         ({"load": js.Load(np.ones((2, 2, 2)))}, "members, cases"),
-        ({"method": js.EC3}, "such as EC3"),
+        ({"method": js.EC3}, "is a class; pass a method, as in EC3"),
         ({"psi_y": 0}, "with a length"),
         ({"refuse": "PROVISIONAL"}, "refuse must be"),
         ({"limits": lambda s: s.h / 10}, "within the limits"),
