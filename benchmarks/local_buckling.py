@@ -1,10 +1,5 @@
-"""Local buckling with a new section in each row, against pycufsm.
+"""Local buckling with a new section in each row, against pycufsm."""
 
-Run ``python -m benchmarks.local_buckling``. With ``--validate`` it prints the table's error over
-many more rays, tension included.
-"""
-
-import argparse
 from typing import Any
 
 import jax
@@ -12,12 +7,9 @@ import numpy as np
 
 import jaxsteel as js
 from benchmarks.harness import report, run_peer, timed
-from jaxsteel.mechanics.buckling import BucklingGauge
 from jaxsteel.mechanics.buckling.stresses import unit_stresses, walls_of
 from tests.mechanics.buckling_cases import random_loads, random_sections
-
-STEEL = js.Material(fy=355)
-TABLE, SOLVER = BucklingGauge(), BucklingGauge(exact=True)
+from validation.local_buckling import STEEL, table_errors
 
 
 def first(tree: Any, count: int) -> Any:
@@ -43,12 +35,6 @@ def compressed(section: Any, seed: int) -> js.Load:
     return js.Load(np.abs(load.N), load.My, load.Mz)
 
 
-def table_errors(section: Any, load: js.Load) -> np.ndarray:
-    """Return the table's relative error in R on each ray that compresses something."""
-    listed, exact = (np.asarray(gauge(section, STEEL, load)) for gauge in (TABLE, SOLVER))
-    return exact[exact > 0] / listed[exact > 0] - 1
-
-
 def measure(shape: str, rows: int = 10**6, solved: int = 4096, peer_rows: int = 6) -> None:
     section = random_sections(shape, rows, seed=0)
     section, load = jax.device_put((section, compressed(section, seed=1)))
@@ -72,17 +58,6 @@ def measure(shape: str, rows: int = 10**6, solved: int = 4096, peer_rows: int = 
     report(f"{name}, solver", solved / seconds, "pycufsm", peer_rate, 2000, error, compiling)
 
 
-def validate(shape: str, rows: int = 50_000) -> None:
-    section = random_sections(shape, rows, seed=2)
-    errors = table_errors(section, random_loads(section, seed=3))
-    median, rare = np.percentile(np.abs(errors), [50, 99.9])
-    print(f"{shape}: table against solver, {len(errors)} rays: ", end="")
-    print(f"{errors.min():+.2%} to {errors.max():+.2%}, median {median:.2%}, 99.9% {rare:.2%}")
-
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--validate", action="store_true")
-    work = validate if parser.parse_args().validate else measure
-    work("I")
-    work("RHS")
+    measure("I")
+    measure("RHS")

@@ -29,9 +29,11 @@ def read_bytes(file: Any, kind: str, limit: int) -> bytes:
 
 def check_version(found: Any, version: int) -> None:
     """Refuse a file whose ``format_version`` is another."""
-    if isinstance(found, bool) or found != version:
+    if type(found) is not int:
+        raise InputError(f"its format_version must be a whole number, not {found!r:.60}")
+    if found != version:
         raise InputError(
-            f"its format_version is {found!r:.60}, and this release of jaxsteel reads version "
+            f"its format_version is {found}, and this release of jaxsteel reads version "
             f"{version}; a later version needs a later release"
         )
 

@@ -87,6 +87,7 @@ def test_the_example_is_read():
     [
         ("format_version = 1\n", "", "starts with the line: format_version = 1"),
         ("format_version = 1", "format_version = 2", "a later release"),
+        ("format_version = 1", 'format_version = "1"', "must be a whole number"),
         ("[variables]", "[variabels]", '"variabels"; did you mean variables'),
         ("length =", "lenght =", '"lenght"; did you mean length'),
         ("bias =", "Bias =", '"Bias"; did you mean bias'),
