@@ -45,7 +45,11 @@ def main() -> None:
     load, sample = jax.device_put(js.Load(*parts)), js.Load(*(x[:SAMPLE] for x in parts))
     member = js.Member(js.ISection(*IPE300), LENGTH, PSI, PSI)
     peer_rate = metku(IPE300, sample)["rate"]
-    methods = {"Method 1": js.EC3(annex="A"), "Method 2": js.EC3(annex="B"), "AISC": js.AISC()}
+    methods = {
+        "Method 1": js.EC3(annex="A", transition=True),
+        "Method 2": js.EC3(annex="B"),
+        "AISC": js.AISC(),
+    }
     for name, method in methods.items():
         seconds, compiling = timed(partial(method, member, STEEL, load))
         error = worst_residual(method, member, sample)

@@ -182,7 +182,7 @@ RECALIBRATIONS = {
         ),
     ),
     "ec3-method-1": Recalibration(
-        js.EC3(annex="A"),
+        js.EC3(annex="A", transition=True),
         lambda: under_end_moments(stocky_members()[::3]),
         (
             *under("interaction", "plastic_gain", "in_plane", "out_of_plane", "coupling"),

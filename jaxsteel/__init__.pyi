@@ -30,6 +30,7 @@ from .methods.continuous_beams import TwoSpanBeam as TwoSpanBeam
 from .methods.continuous_beams import collapse as collapse
 from .methods.csm import CSM as CSM
 from .methods.ec3 import EC3 as EC3
+from .methods.ec3 import NationalAnnex as NationalAnnex
 from .methods.oic import OIC as OIC
 from .model.catalogue import catalogue as catalogue
 from .model.catalogue import section as section

@@ -16,7 +16,7 @@ def main() -> None:
     tests = js.database("hollow-tests")
     members = [group for group in tests.groups if isinstance(group.section, js.Member)]
     methods = {
-        "Method 1": js.EC3(annex="A"),
+        "Method 1": js.EC3(annex="A", transition=True),
         "Method 1 without W3": js.EC3(annex="A", transition=False),
         "Method 2": js.EC3(annex="B"),
         "AISC": js.AISC(),

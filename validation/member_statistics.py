@@ -47,7 +47,7 @@ SHELL_LENGTHS = np.linspace(1500, 15000, 8)
 
 def plastic_method_1() -> js.EC3:
     """Return Method 1 with every section in Class 1, as in a beam model."""
-    method = js.EC3(annex="A")
+    method = js.EC3(annex="A", transition=True)
     limits = js.coefficients(method).items()
     walls = (
         "limits.internal.compression",
@@ -75,7 +75,10 @@ def spread(values: np.ndarray) -> str:
 
 def compare_boissonnade(rows: js.Database) -> list[tuple[str, tuple[float, float], np.ndarray]]:
     """Print Tables 1 to 4, and return each cell's label, published figures and ratios."""
-    plastic, classified = ratios(plastic_method_1(), rows), ratios(js.EC3(annex="A"), rows)
+    plastic, classified = (
+        ratios(plastic_method_1(), rows),
+        ratios(js.EC3(annex="A", transition=True), rows),
+    )
     cells = []
     print("| Loading | Section | λ | Rows | Paper | Ours | Difference | Range | Classified |")
     for loading, profiles in BOISSONNADE.items():

@@ -25,7 +25,7 @@ METHODS = (
 
 def _public_class(name: Any) -> Any:
     """Return the class that an option may hold under this name, or None."""
-    if name in (*METHODS, "Material"):
+    if name in (*METHODS, "Material", "NationalAnnex"):
         return getattr(jaxsteel, name)
     found = getattr(laws, name) if name in laws.__all__ else None
     return found if isinstance(found, type) and not inspect.isabstract(found) else None

@@ -10,6 +10,7 @@ It is linear in the diagram's square, so one formula serves every diagram and lo
 import math
 
 import equinox as eqx
+import jax
 import jax.numpy as jnp
 import numpy as np
 
@@ -27,6 +28,8 @@ NOMINAL_MARGIN = 1.001
 _WAVES = np.arange(1.0, 13.0)
 _END_MOMENT_WAVES = 5
 _END_MOMENT_STEPS = 4
+_SQUARINGS = 10
+_HEIGHT_STEPS = 4
 
 # Each half of the length has its own Gauss rule, since a point load puts a kink between them.
 _NODES, _HALF_WEIGHTS = np.polynomial.legendre.leggauss(20)
@@ -124,16 +127,13 @@ def critical_moment(member: Member, material: Material, axis: Axis) -> Batch:
     gain = jnp.ones(()) if member.C1 is None else member.C1 / _own_factor(member, material, axis)
 
     def factor(segment: Segment) -> Batch:
-        # With μ = uniform/Mcr the balance is μ² = μ·height + bending, here as a symmetric problem.
-        root = jnp.linalg.cholesky(_bending_matrix(segment.diagram)) / gain[..., None, None]
         height = lever * segment.load
         if member.cantilever:
             # No load on a cantilever does more harm by its height than one at the tip.
             height = jnp.maximum(lever, 0.0) * jnp.maximum(member.Lcr_lt / member.length / 2, 1.0)
         height = height[..., None, None] * pattern * scale[..., :, None] * scale[..., None, :]
-        root, height = jnp.broadcast_arrays(scale[..., :, None] * root, height)
-        pencil = jnp.block([[height, root], [root.mT, jnp.zeros_like(root)]])
-        return 1 / (segment.peak * jnp.linalg.eigvalsh(pencil)[..., -1])
+        bending = _bending_matrix(segment.diagram) * scale[..., :, None] * scale[..., None, :]
+        return 1 / (segment.peak * _largest_root(bending / gain[..., None, None] ** 2, height))
 
     return uniform * jnp.min(over_segments(factor, member, axis), axis=0)
 
@@ -152,7 +152,7 @@ def diagram_factor(diagram: MomentDiagram, member: Member, material: Material) -
         return _end_moment_factor(slope, _flexibilities(member, material, _END_MOMENT_WAVES))
     scale = _flexibilities(member, material, len(_WAVES)) ** 0.5
     bending = _bending_matrix(diagram) * scale[..., :, None] * scale[..., None, :]
-    return 1 / jnp.sqrt(jnp.linalg.eigvalsh(bending)[..., -1])
+    return jnp.sum(_leading_mode(bending) * bending, (-2, -1)) ** -0.5
 
 
 def moments_at(diagram: MomentDiagram, x: np.ndarray) -> Batch:
@@ -186,6 +186,41 @@ def _bending_matrix(diagram: MomentDiagram) -> Batch:
     """2∫ m²·sin(iπx)·sin(jπx) dx for the diagram m."""
     squares = moments_at(diagram, _X) ** 2
     return jnp.einsum("...x,xij->...ij", squares, _PRODUCTS.copy(), precision="highest")
+
+
+def _leading_mode(matrix: Batch) -> Batch:
+    """v·vᵀ for the leading eigenvector of a positive matrix, by repeated squaring.
+
+    Two batched LAPACK calls at once can deadlock XLA's threads, so ``eigh`` is not used. The
+    energy is stationary in the mode, whose own slope is therefore left out.
+    """
+
+    def unit(power: Batch) -> Batch:
+        return power / jnp.trace(power, axis1=-2, axis2=-1)[..., None, None]
+
+    def square(_: int, power: Batch) -> Batch:
+        return unit(jnp.matmul(power, power, precision="highest"))
+
+    return jax.lax.fori_loop(0, _SQUARINGS, square, unit(jax.lax.stop_gradient(matrix)))
+
+
+def _largest_root(bending: Batch, height: Batch) -> Batch:
+    """The largest μ = uniform/Mcr for which some mode meets the balance μ² = μ·height + bending."""
+
+    def root(mode: Batch, bending: Batch, height: Batch) -> Batch:
+        b, h = (jnp.sum(mode * each, (-2, -1), keepdims=True) for each in (bending, height))
+        return (h + jnp.sqrt(h**2 + 4 * b)) / 2
+
+    B, H = jax.lax.stop_gradient(jnp.broadcast_arrays(bending, height))
+    # A load below the shear centre makes H negative, and this shift makes it positive again.
+    shift = jnp.maximum(-jnp.trace(H, axis1=-2, axis2=-1), 0.0)[..., None, None]
+    shifted = H + shift * jnp.eye(len(_WAVES))
+
+    def improve(_: int, mode: Batch) -> Batch:
+        return _leading_mode(B + root(mode, B, H) * shifted)
+
+    mode = jax.lax.fori_loop(0, _HEIGHT_STEPS, improve, jnp.zeros_like(B).at[..., 0, 0].set(1.0))
+    return root(mode, bending, height)[..., 0, 0]
 
 
 def _end_moment_factor(slope: Batch, flexibilities: Batch) -> Batch:

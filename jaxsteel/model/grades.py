@@ -2,8 +2,11 @@
 
 import difflib
 import re
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import equinox as eqx
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax.core import Tracer
@@ -75,6 +78,17 @@ GRADES = {
 GRADES |= {name: GRADES[name + "M"] for name in ("S420", "S460")}
 GRADES |= {f"S{fy}": GRADES[f"S{fy}Q"] for fy in (500, 550, 620, 690, 890, 960)}
 
+# fy up to each thickness by EN 10025-2 and -3, which also stand for the M, W and hollow grades.
+_PRODUCT_THICKNESSES = (16, 40, 63, 80, 100, 150)
+_PRODUCT_STRENGTHS = {
+    "S235": (235, 225, 215, 215, 215, 195),
+    "S275": (275, 265, 255, 245, 235, 225),
+    "S355": (355, 345, 335, 325, 315, 295),
+    "S420": (420, 400, 390, 370, 360, 340),
+    "S450": (450, 430, 410, 390, 380, 380),
+    "S460": (460, 440, 430, 410, 400, 380),
+}
+
 
 def material(name: str, thickness: Numbers | None = None) -> Material:
     """Return a grade's nominal strengths for a thickness in mm, or for its thinnest band.
@@ -115,5 +129,41 @@ def grade(name: str) -> Grade:
 def governing_thickness(section: ISection | RHS | CHS) -> Batch:
     """Return the thickness that selects a section's band: that of its thickest plate."""
     if isinstance(section, ISection):
-        return leaf(np.maximum(section.tf, section.tw))
+        traced = isinstance(section.tf, Tracer) or isinstance(section.tw, Tracer)
+        return leaf((jnp if traced else np).maximum(section.tf, section.tw))
     return section.t
+
+
+def exceeds_band(steel: Material, thickness: Batch) -> Batch:
+    """Return where the steel has the strengths of a grade's band that ends below this thickness."""
+    # Where two bands have the same strengths, the thinner comes last and counts.
+    bands = sorted((band for each in GRADES.values() for band in each.bands), reverse=True)
+    tops = {(fy, fu): top for top, fy, fu in bands}
+    top = jnp.min(jnp.where(_matches(steel, tops), jnp.array([*tops.values()]), jnp.inf), axis=-1)
+    return thickness > top
+
+
+def by_product_standard(steel: Material, thickness: Batch) -> tuple[Material, Batch]:
+    """Return a grade with fy cut to its product standard's, and where it still exceeds a band."""
+    names = (name for name in GRADES if name[:4] in _PRODUCT_STRENGTHS and "Q" not in name)
+    rows = {
+        (fy, fu): _PRODUCT_STRENGTHS[name[:4]] for name in names for _, fy, fu in GRADES[name].bands
+    }
+    matches, strengths = _matches(steel, rows), jnp.array([*rows.values()], float)
+    band = sum(jnp.asarray(thickness > top, int) for top in _PRODUCT_THICKNESSES[:-1])
+    listed = matches.any(axis=-1)
+    ratio = strengths[matches.argmax(axis=-1), band] / jax.lax.stop_gradient(steel.fy)
+    fy = steel.fy * jnp.where(listed, jnp.minimum(ratio, 1.0), 1.0)
+    beyond = jnp.where(listed, thickness > _PRODUCT_THICKNESSES[-1], exceeds_band(steel, thickness))
+    return eqx.tree_at(lambda x: x.fy, steel, fy), beyond
+
+
+def _matches(steel: Material, strengths: Iterable[tuple[float, float]]) -> Batch:
+    """Whether the steel has each pair of fy and fu, along a new last axis.
+
+    A `Material` holds numbers alone, so that grades can share a batch. They identify the grade.
+    """
+    fy, fu = jnp.array(list(strengths), float).T
+    own = (steel.fy, jnp.nan if steel.fu is None else steel.fu)
+    own_fy, own_fu = (jnp.asarray(each)[..., None] for each in own)
+    return (abs(own_fy - fy) < 1e-6 * fy) & (abs(own_fu - fu) < 1e-6 * fu)

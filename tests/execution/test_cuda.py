@@ -31,7 +31,7 @@ CASES = {
     "CSM": (js.CSM(), BEAM),
     "OIC": (js.OIC(), BEAM),
     "OIC member": (js.OIC(), js.Member(TUBE, 4000)),
-    "EC3 Method 1": (js.EC3(annex="A"), MEMBER),
+    "EC3 Method 1": (js.EC3(annex="A", transition=True), MEMBER),
     "EC3 Method 2": (js.EC3(annex="B"), js.Member(TUBE, 4000)),
     "AISC": (js.AISC(), MEMBER),
 }

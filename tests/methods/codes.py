@@ -14,9 +14,11 @@ S235, S355 = js.Material(235), js.Material(355)
 
 
 ROWS = 8192
+FEW = 16
+"""The size for members under a transverse load, each of which is an eigenproblem."""
 
 
-def explain(method, part, material, load):
+def explain(method, part, material, load, size=ROWS):
     """Return ``method.explain`` in NumPy, with every input laid out as the same number of rows.
 
     One shape lets all tests share their compilations. A member's calculation is so long that it is
@@ -24,9 +26,9 @@ def explain(method, part, material, load):
     """
     shape = np.broadcast_shapes(part.shape, material.shape, load.shape)
     count = int(np.prod(shape))
-    assert count <= ROWS
+    assert count <= size
     rows = jax.tree.map(
-        lambda x: np.resize(np.broadcast_to(x, shape), ROWS), (part, material, load)
+        lambda x: np.resize(np.broadcast_to(x, shape), size), (part, material, load)
     )
     with jax.disable_jit(isinstance(part, js.Member)):
         details = method.explain(*rows)

@@ -17,6 +17,7 @@ from tests.methods.codes import (
     properties,
 )
 
+pytestmark = pytest.mark.filterwarnings("ignore:EC3 with Annex A uses W3")
 both_annexes = pytest.mark.parametrize("annex", ["A", "B"])
 HEB200 = js.ISection(h=200, b=200, tw=9, tf=15, r=18)
 
@@ -101,13 +102,23 @@ def test_w3_joins_the_plastic_and_the_elastic_resistance():
     load = load_along(
         sections, S235, np.array([[0, 1, 0], [0.4, 0.3, 0], [0.3, 0.3, 0.001]])[:, None]
     )
-    smooth = explain(js.EC3(annex="A"), member, S235, load)
+    smooth = explain(js.EC3(annex="A", transition=True), member, S235, load)
     stepped = explain(js.EC3(annex="A", transition=False), member, S235, load).R
     assert smooth.R[0, 2] == pytest.approx((1 + p.Wel_y[2] / p.Wpl_y[2]) / 2, rel=1e-5)
     np.testing.assert_allclose(smooth.R[:, 1], smooth.R[:, 0], rtol=1e-3)
     np.testing.assert_allclose(smooth.R[:, 3], stepped[:, 3], rtol=1e-2)
     assert (stepped[:, 1] < 0.97 * stepped[:, 0]).all()
     assert smooth.has(js.Flag.PROVISIONAL)[0].tolist() == [False, True, True, True, True]
+    assert smooth.has(js.Flag.BEYOND_STANDARD)[0, :4].tolist() == [False, True, True, True]
+
+
+def test_w3_warns_unless_it_was_asked_for_and_is_off_under_a_national_annex(recwarn):
+    assert js.EC3(annex="A", transition=True).transition
+    assert not js.EC3(annex="A", national_annex="DE").transition
+    assert not recwarn
+    with pytest.warns(UserWarning, match="Give transition=False") as caught:
+        assert js.EC3(annex="A").transition
+    assert caught[0].filename == __file__
 
 
 def test_the_four_rules_for_cm():
@@ -195,6 +206,34 @@ def test_a_tube_on_its_side_has_the_same_resistance():
     assert upright.chi_LT.min() < 1
     turned = explain(js.EC3(), lying, S355, js.Load(load.N, load.Mz, load.My)).R
     np.testing.assert_allclose(turned, upright.R, rtol=1e-7)
+
+
+def test_s460_keeps_its_curves_above_40_mm():
+    """HD 400x421 has tf = 52.6 mm, so curve a in S460 and c in the lower grades."""
+    section = js.ISection(h=425, b=409, tw=32.8, tf=52.6, r=15)
+    fy = np.array([js.material(name, 52.6).fy for name in ("S460", "S460Q", "S450", "S420")])
+    details = explain(js.EC3(), js.Member(section, 8000), js.Material(fy), js.Load(N=1e6))
+    slenderness = details.slenderness_z
+    phi = (1 + np.array([0.21, 0.21, 0.49, 0.49]) * (slenderness - 0.2) + slenderness**2) / 2
+    np.testing.assert_allclose(details.chi_z, 1 / (phi + np.sqrt(phi**2 - slenderness**2)))
+
+
+@both_annexes
+def test_gamma_m1_acts_only_where_something_can_buckle(annex):
+    load = js.Load(
+        [0, 0, -50e3, 1e-3, 0, 50e3], [1e8, 1e8, 1e8, 1e8, 0, 1e8], [0, 1e7, 0, 0, 1e7, 0]
+    )
+    section = explain(js.EC3(), IPE300, S235, load).R
+
+    def over_section(member):
+        return explain(js.EC3(annex, gamma_M1=1.1), member, S235, load).R / section
+
+    restrained = over_section(js.Member(IPE300, 5000, torsion_restrained=True))
+    np.testing.assert_allclose(restrained[:-1], 1)
+    assert restrained[-1] < 1 / 1.1
+    short, long = over_section(js.Member(IPE300, [[500], [5000]]))
+    np.testing.assert_allclose([*short[[0, 2, 3, 4]], long[4]], 1, rtol=1e-3)
+    assert long[0] < 0.7
 
 
 def test_the_2022_edition_refuses_members():

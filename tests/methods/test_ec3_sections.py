@@ -43,7 +43,7 @@ def test_each_limit_of_table_5_2(edition, compression, bending, tube_bending):
     outstands = np.r_[stocky, stocky, on_and_past((9, 10, 14))]
     assert classes(plated(webs, outstands), [N, MY, MY]) == [steps] * 3
     walls = np.tile(on_and_past(compression), 3)
-    tubes = js.RHS(h=10 * walls + 40, b=100, t=10, r_out=20)
+    tubes = js.RHS(h=10 * walls + 30, b=100, t=10, r_out=20)
     assert classes(tubes, [N, MZ, -MZ]) == [steps] * 3
     ratios = np.r_[on_and_past((50, 70, 90)), np.tile(on_and_past((50, 70, tube_bending)), 2)]
     assert classes(js.CHS(10 * ratios, 10), [N, MY, MY + MZ]) == [steps] * 3

@@ -24,7 +24,7 @@ def describe_method(method: Method) -> str:
     ]
     entries += [
         f"{name}={type(value).__name__}"
-        for name in ("law", "strain_ratio", "residual_stresses", "corner")
+        for name in ("law", "strain_ratio", "residual_stresses", "corner", "national_annex")
         if dataclasses.is_dataclass(value := getattr(method, name, None))
     ]
     entries += partial_factors(method)

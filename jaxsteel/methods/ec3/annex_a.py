@@ -97,6 +97,7 @@ class EquivalentMoments(eqx.Module):
     austin_least: Scalar = coefficient(0.4, lower=0.0, upper=1.0)
     massonnet_product: Scalar = coefficient(0.4, lower=0.0, upper=0.49)
     sway: Scalar = coefficient(0.18, lower=0.0, upper=0.9)
+    floor: bool = eqx.field(static=True, default=False)
 
     def __call__(self, axis: _Bending, level: Batch | float) -> Batch:
         """Return Cm,0 at a multiple of the applied load."""
@@ -104,6 +105,8 @@ class EquivalentMoments(eqx.Module):
         Cm = self.for_end_moments(axis.psi, euler)
         if axis.deflection is not None:
             Cm = jnp.where(axis.loaded_span, 1 + (axis.deflection - 1) * euler, Cm)
+        if self.floor:
+            Cm = _at_least(Cm, 1 - euler)
         # A swaying member is half of a pinned one under a point load, whose Cm is the floor.
         return _at_least(Cm, jnp.where(axis.sways, 1 - self.sway * euler, _TRACE))
 
@@ -141,13 +144,16 @@ class TwistTerms(eqx.Module):
         member, material, p = case.member, case.material, case.member.section.properties
         a_LT = jnp.maximum(1 - p.It / p.Iy, 0.0)
         Mcr_0 = elastic.uniform_critical_moment(member, material, "y")
+        if member.Mcr is not None:
+            # A low Mcr of the user's may come from supports that are weaker than forks.
+            Mcr_0 = jnp.minimum(Mcr_0, member.Mcr)
         lambda_0 = jnp.sqrt(column.moduli.W_y * material.fy / Mcr_0)
         euler_T = case.N / elastic.torsional_load(member, material)
         # √εy·aLT/(1 + √εy·aLT), with εy = (My/N)·(A/Wel,y) cleared of its division by N.
         bending = safe_sqrt(case.My / jnp.minimum(column.moduli.W_y, p.Wel_y)) * a_LT
         share = safe_divide(bending, safe_sqrt(case.N / column.moduli.A) + bending)
 
-        my, mz = (m * (case.gamma_M0 / case.gamma_M1) for m in (column.m_y, column.m_z))
+        my, mz = (m * (case.gamma_M0 / column.gamma) for m in (column.m_y, column.m_z))
         lambda_z4 = column.slenderness_z**4
         b = self.b * a_LT * lambda_0**2 * my * mz
         c = self.c * a_LT * lambda_0**2 / (self.c_offset + lambda_z4) * my

@@ -7,12 +7,8 @@ import jax.numpy as jnp
 
 from jaxsteel.core.leaves import Batch, Scalar, coefficient
 from jaxsteel.core.numerics import safe_divide, safe_sqrt
-from jaxsteel.mechanics.member_buckling import (
-    NOMINAL_MARGIN,
-    Axis,
-    between_braces,
-    flexural_diagram,
-)
+from jaxsteel.mechanics.member_buckling import NOMINAL_MARGIN, flexural_diagram
+from jaxsteel.mechanics.segments import Axis, over_segments
 from jaxsteel.methods.ec3.beam_column import BeamColumn, Case, Factors, is_susceptible
 from jaxsteel.model.members import Member, MomentDiagram
 from jaxsteel.model.sections import RHS, ISection
@@ -129,7 +125,7 @@ class AnnexB(eqx.Module):
         if not is_susceptible(member):
             return _Lines(yy, yz, zy, zz, None, working)
 
-        CmLT = self.Cm(between_braces(member, "y", member.Lcr_lt))
+        CmLT = over_segments(lambda each: self.Cm(each.diagram) * each.peak, member, "y").max(0)
         twist = jnp.where(plastic, self.plastic_twist, self.elastic_twist)
         zy = _Line(jnp.ones(()), -twist * lambda_z * column.n_z / (CmLT - self.twist_offset))
         # k_zy never exceeds 1, so 0.6 + λz bites only for λz < 0.4, which is the table's condition.

@@ -5,14 +5,13 @@ from typing import NamedTuple
 import jax.numpy as jnp
 
 from jaxsteel.core.leaves import Batch
-from jaxsteel.core.numerics import magnitude
 from jaxsteel.mechanics import member_buckling as elastic
 from jaxsteel.methods.ec3.buckling import BucklingCurves
 from jaxsteel.methods.ec3.effective import Moduli
-from jaxsteel.model.loads import Load
+from jaxsteel.methods.ec3.moment_shape import kc_of
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import Member
-from jaxsteel.model.sections import ISection
+from jaxsteel.model.sections import CHS, ISection
 
 
 def is_susceptible(member: Member) -> bool:
@@ -35,13 +34,8 @@ def tipping(
     possible = elastic.can_tip(member, axis)
     if possible is False:
         return None
-    diagram = elastic.between_braces(member, axis, member.Lcr_lt)
-    kc = curves.kc(diagram.psi)
-    if diagram.transverse is not None:
-        by_c1 = elastic.gradient_factor(member, material, axis) ** -0.5
-        kc = jnp.where(diagram.span == 0, kc, jnp.maximum(by_c1, curves.kc(jnp.array(-1.0))))
     Mcr = elastic.critical_moment(member, material, axis)
-    return Tipping(possible, Mcr, kc)
+    return Tipping(possible, Mcr, kc_of(curves, member, material, axis))
 
 
 class Factors(NamedTuple):
@@ -59,7 +53,8 @@ class BeamColumn(NamedTuple):
 
     ``plasticity`` is 1 in Classes 1 and 2, 0 for elastic rules, and between them for W3.
     ``n_y`` and ``n_z`` are N over each buckling resistance. ``m_y`` and ``m_z`` are the moments
-    over χLT·M_Rk/γM1. ``separate`` is the largest ratio of the checks 6.46 and 6.54.
+    over χLT·M_Rk/γM1. ``separate`` is the largest ratio of the checks 6.46 and 6.54. ``gamma``
+    is γM1, or γM0 where nothing buckles.
     """
 
     moduli: Moduli
@@ -75,6 +70,7 @@ class BeamColumn(NamedTuple):
     m_y: Batch
     m_z: Batch
     separate: Batch
+    gamma: Batch
 
     def left_sides(self, level: Batch | float, k: Factors) -> tuple[Batch, Batch]:
         """Return the left sides of Eqs. 6.61 and 6.62 at a multiple of the applied load."""
@@ -84,30 +80,30 @@ class BeamColumn(NamedTuple):
 
 
 class Case(NamedTuple):
-    """A member with its material and load. Tension is not relied on, so N is zero or more."""
+    """A member with its material and load. Tension is not relied on, so N is zero or more.
+
+    ``acting`` is whether the compression, My and Mz are each more than negligible. ``nominal_fy``
+    chooses the curves, and is fy before a national annex lowers it.
+    """
 
     member: Member
     material: Material
+    nominal_fy: Batch
     N: Batch
     My: Batch
     Mz: Batch
+    acting: tuple[Batch, Batch, Batch]
     tipping: tuple[Tipping | None, Tipping | None]
     gamma_M0: Batch
     gamma_M1: Batch
 
-
-def member_case(
-    curves: BucklingCurves,
-    member: Member,
-    material: Material,
-    load: Load,
-    gamma_M0: Batch,
-    gamma_M1: Batch,
-) -> Case:
-    """Gather what does not depend on the class."""
-    sizes = (jnp.maximum(load.N, 0.0), magnitude(load.My), magnitude(load.Mz))
-    about = (tipping(curves, member, material, "y"), tipping(curves, member, material, "z"))
-    return Case(member, material, *sizes, about, gamma_M0, gamma_M1)
+    @property
+    def can_buckle(self) -> Batch:
+        """Whether any mode of buckling exists under this load. If not, 6.3 does not apply."""
+        found = self.acting[0]
+        for bent, tip in zip(self.acting[1:], self.tipping, strict=True):
+            found = found if tip is None else found | (bent & tip.possible)
+        return found
 
 
 def beam_column(
@@ -115,10 +111,9 @@ def beam_column(
 ) -> BeamColumn:
     """Return the slendernesses, reduction factors and load ratios for one set of moduli."""
     member, fy = case.member, case.material.fy
-    N_Rk, strength = moduli.A * fy, fy / case.gamma_M1
-    n = case.N / (moduli.A * strength)
+    N_Rk = moduli.A * fy
 
-    alpha_y, alpha_z = curves.imperfection.flexural(member.section, fy)
+    alpha_y, alpha_z = curves.imperfection.flexural(member.section, case.nominal_fy)
     Ncr_y, Ncr_z = elastic.flexural_loads(member, case.material)
     slenderness_y, slenderness_z = jnp.sqrt(N_Rk / Ncr_y), jnp.sqrt(N_Rk / Ncr_z)
     chi_y, chi_z = curves.chi(slenderness_y, alpha_y), curves.chi(slenderness_z, alpha_z)
@@ -127,21 +122,26 @@ def beam_column(
         slenderness_t = jnp.sqrt(N_Rk / elastic.torsional_load(member, case.material))
         chi_least = jnp.minimum(chi_least, curves.chi(slenderness_t, alpha_z))
 
+    n, unstable = case.N / N_Rk, case.acting[0]
     separate, slenderness_lt, chi_lt, ratios = n / chi_least, jnp.zeros(()), jnp.ones(()), []
-    for M, W, tip in zip((case.My, case.Mz), moduli[1:], case.tipping, strict=True):
-        m = M / (W * strength)
-        if tip is not None:
+    axes = zip((case.My, case.Mz), moduli[1:], case.tipping, case.acting[1:], strict=True)
+    for M, W, tip, bent in axes:
+        m = M / (W * fy)
+        if tip is not None and not isinstance(member.section, CHS):
             slenderness = jnp.where(tip.possible, jnp.sqrt(W * fy / tip.Mcr), 0.0)
-            chi = curves.chi_lt(member.section, slenderness, tip.kc)
+            chi, checked = curves.chi_lt(member.section, slenderness, tip.kc)
             m = m / chi
             # On the plateau only the cross-section is checked (6.3.2.2(4)).
-            separate = jnp.maximum(separate, jnp.where(slenderness > curves.plateau_lt, m, 0.0))
+            separate = jnp.maximum(separate, jnp.where(checked, m, 0.0))
+            unstable |= checked & bent
             # At most one axis can tip, so these are that axis's values.
             slenderness_lt, chi_lt = slenderness_lt + slenderness, chi_lt * chi
         ratios.append(m)
 
+    # γM1 is the factor for instability (6.1(1)).
+    gamma = jnp.where(unstable, case.gamma_M1, case.gamma_M0)
     slendernesses, chis = (slenderness_y, slenderness_z, slenderness_lt), (chi_y, chi_z, chi_lt)
-    m_y, m_z = ratios
+    n_y, n_z, m_y, m_z, separate = (gamma * x for x in (n / chi_y, n / chi_z, *ratios, separate))
     return BeamColumn(
-        moduli, plasticity, *slendernesses, *chis, n / chi_y, n / chi_z, m_y, m_z, separate
+        moduli, plasticity, *slendernesses, *chis, n_y, n_z, m_y, m_z, separate, gamma
     )

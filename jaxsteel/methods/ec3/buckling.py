@@ -1,12 +1,25 @@
 """The buckling curves of EN 1993-1-1:2005, 6.3.1 and 6.3.2."""
 
+from typing import NamedTuple
+
 import equinox as eqx
 import jax.numpy as jnp
 from jaxtyping import ArrayLike
 
 from jaxsteel.core.leaves import Batch, Scalar, coefficient
+from jaxsteel.core.numerics import safe_sqrt
 from jaxsteel.mechanics.member_buckling import NOMINAL_MARGIN
+from jaxsteel.methods.ec3.national import RECOMMENDED, Curves, NationalAnnex
+from jaxsteel.model.grades import governing_thickness
 from jaxsteel.model.sections import CHS, RHS, ISection
+
+_THICK_S460 = 430 / 460
+"""The share of its fy that S460 keeps above 40 mm (Table 3.1), where no lower grade reaches it."""
+_VERY_DEEP_BEAM = 3.1
+_GENERAL_CURVES = {"hot-rolled": ("a", "b", "b"), "welded": ("c", "d", "d")}
+"""Table 6.4."""
+_FRENCH_CURVES = {"hot-rolled": (0.2, 0.1, 0.4, 0.2), "welded": (0.0, 0.3, 0.5, 0.25)}
+"""p, q, r and s in λLT,0 = p + q·b/h and αLT = r − s·(b/h)·λLT²."""
 
 
 def _beyond(value: Batch, bound: Batch) -> Batch:
@@ -28,9 +41,10 @@ class ImperfectionFactors(eqx.Module):
 
     def flexural(self, section: ISection | RHS | CHS, fy: Batch) -> tuple[Batch, Batch]:
         """Return α for buckling about y and about z (Table 6.2)."""
+        share = jnp.where(governing_thickness(section) > self.thick_flange[0], _THICK_S460, 1.0)
 
         def by_grade(ordinary: Batch, high: Batch) -> Batch:
-            return jnp.where(_beyond(self.high_strength, fy), ordinary, high)
+            return jnp.where(_beyond(share * self.high_strength, fy), ordinary, high)
 
         if not isinstance(section, ISection):
             alpha = self.c if section.process == "cold-formed" else by_grade(self.a, self.a0)
@@ -44,19 +58,32 @@ class ImperfectionFactors(eqx.Module):
         heavy = by_grade(self.d, self.c)
         return jnp.where(very_thick, heavy, about_y), jnp.where(very_thick, heavy, about_z)
 
-    def lateral_torsional(self, section: ISection) -> Batch:
-        """Return αLT (Table 6.5)."""
-        squat, deep = (self.c, self.d) if section.process == "welded" else (self.b, self.c)
-        return jnp.where(_beyond(section.h / section.b, self.deep_beam), deep, squat)
+    def lateral_torsional(self, section: ISection | RHS, curves: Curves) -> Batch:
+        """Return αLT from a row of Table 6.4 or 6.5."""
+        squat, deep, very_deep = (getattr(self, name) for name in curves)
+        aspect = section.h / section.b
+        if isinstance(section, RHS):
+            aspect = jnp.maximum(aspect, 1 / aspect)
+        deep = jnp.where(aspect > NOMINAL_MARGIN * _VERY_DEEP_BEAM, very_deep, deep)
+        return jnp.where(_beyond(aspect, self.deep_beam), deep, squat)
 
 
-def _reduction(slenderness: Batch, alpha: Batch, plateau: Batch, beta: ArrayLike) -> Batch:
-    phi = 0.5 * (1 + alpha * jnp.maximum(slenderness - plateau, 0.0) + beta * slenderness**2)
-    return 1 / (phi + jnp.sqrt(phi**2 - beta * slenderness**2))
+class Curve(NamedTuple):
+    """A buckling curve: α, the slenderness at the end of its plateau, and β."""
+
+    alpha: ArrayLike
+    plateau: ArrayLike
+    beta: ArrayLike = 1.0
+
+    def chi(self, slenderness: Batch) -> Batch:
+        """Return the reduction factor (Eqs. 6.49, 6.56 and 6.57)."""
+        square = self.beta * slenderness**2
+        phi = 0.5 * (1 + self.alpha * jnp.maximum(slenderness - self.plateau, 0.0) + square)
+        return 1 / (phi + safe_sqrt(phi**2 - square))
 
 
 class BucklingCurves(eqx.Module):
-    """χ and χLT, with the recommended values of the nationally determined parameters."""
+    """χ and χLT. ``general`` takes χLT by 6.3.2.2, and not by 6.3.2.3."""
 
     imperfection: ImperfectionFactors = eqx.field(default_factory=ImperfectionFactors)
     plateau: Scalar = coefficient(0.2, lower=0.0, upper=0.8)
@@ -66,26 +93,48 @@ class BucklingCurves(eqx.Module):
     f_depth: Scalar = coefficient(0.5, lower=0.0, upper=1.0)
     f_narrowness: Scalar = coefficient(2.0, lower=0.0, upper=10.0)
     f_centre: Scalar = coefficient(0.8, lower=0.0, upper=2.0)
+    national: NationalAnnex = eqx.field(static=True, default=RECOMMENDED)
+    general: bool = eqx.field(static=True, default=False)
 
     def chi(self, slenderness: Batch, alpha: Batch) -> Batch:
         """Return χ (Eq. 6.49)."""
-        return _reduction(slenderness, alpha, self.plateau, 1.0)
+        return Curve(alpha, self.plateau).chi(slenderness)
 
     def kc(self, psi: Batch) -> Batch:
         """Return kc = 1/(1.33 − 0.33ψ) for end moments (Table 6.6)."""
         return 1 / (1 + self.kc_slope * (1 - psi))
 
-    def chi_lt(self, section: ISection | RHS | CHS, slenderness: Batch, kc: Batch) -> Batch:
-        """Return χLT,mod for an I-section (Eqs. 6.57 and 6.58).
+    def chi_lt(self, section: ISection | RHS, slenderness: Batch, kc: Batch) -> tuple[Batch, Batch]:
+        """Return χLT, modified by f where Eq. 6.58 applies, and whether it is past its plateau."""
+        curve = None if self.general else self._special_curve(section, slenderness)
+        if curve is not None:
+            bump = 1 - self.f_narrowness * (slenderness - self.f_centre) ** 2
+            f = jnp.minimum(1 - self.f_depth * (1 - kc) * bump, 1.0)
+            ceiling = 1 / jnp.maximum(slenderness**2, 1.0)
+            chi = jnp.minimum(jnp.minimum(curve.chi(slenderness), ceiling) / f, ceiling)
+            return chi, slenderness > curve.plateau
+        if isinstance(section, ISection):
+            alpha = self.imperfection.lateral_torsional(section, _GENERAL_CURVES[section.process])
+            return self.chi(slenderness, alpha), slenderness > self.plateau
+        # Other sections take curve d, once 6.3.2.2(4) asks for the check.
+        checked = slenderness > self.plateau_lt
+        return jnp.where(checked, self.chi(slenderness, self.imperfection.d), 1.0), checked
 
-        A tube falls under the general case, Eq. 6.56 with curve d, once 6.3.2.2(4) asks for it.
-        """
-        if not isinstance(section, ISection):
-            chi = self.chi(slenderness, self.imperfection.d)
-            return jnp.where(slenderness > self.plateau_lt, chi, 1.0)
-        alpha = self.imperfection.lateral_torsional(section)
-        chi = _reduction(slenderness, alpha, self.plateau_lt, self.beta_lt)
-        bump = 1 - self.f_narrowness * (slenderness - self.f_centre) ** 2
-        f = jnp.minimum(1 - self.f_depth * (1 - kc) * bump, 1.0)
-        ceiling = 1 / jnp.maximum(slenderness**2, 1.0)
-        return jnp.minimum(jnp.minimum(chi, ceiling) / f, ceiling)
+    def _special_curve(self, section: ISection | RHS, slenderness: Batch) -> Curve | None:
+        """The curve of 6.3.2.3, or None for a section that it leaves to the general case."""
+        national, plateau, beta = self.national, self.plateau_lt, self.beta_lt
+        if isinstance(section, RHS):
+            cold = section.process == "cold-formed"
+            curves = national.cold_tube_curves if cold else national.hot_tube_curves
+        elif national.french_curves:
+            (p, q, r, s), width = _FRENCH_CURVES[section.process], section.b / section.h
+            return Curve(jnp.maximum(r - s * width * slenderness**2, 0.0), p + q * width, beta)
+        elif section.process == "welded":
+            curves = national.welded_curves
+            plateau = plateau if national.welded_plateau_lt is None else national.welded_plateau_lt
+            beta = beta if national.welded_beta_lt is None else national.welded_beta_lt
+        else:
+            curves = national.rolled_curves
+        if curves is None:
+            return None
+        return Curve(self.imperfection.lateral_torsional(section, curves), plateau, beta)

@@ -17,6 +17,7 @@ from jaxsteel.core.numerics import hypot, magnitude, safe_divide, safe_sqrt
 from jaxsteel.methods.codes import flat_widths
 from jaxsteel.methods.ec3.effective import EffectiveWidths
 from jaxsteel.methods.ec3.limits import InternalLimits, Limits, epsilon
+from jaxsteel.methods.ec3.plastic_axis import TubeAxis, WebAxis
 from jaxsteel.model.loads import Load
 from jaxsteel.model.sections import CHS, RHS, ISection
 
@@ -37,40 +38,41 @@ class FixedWall(NamedTuple):
         """Return the limit of Class 1 or 2."""
         return self.plastic_limits[section_class - 1]
 
-    def plastic_range(self) -> tuple[Batch, Batch]:
-        """Return the levels between which the wall is in Class 1 or 2."""
-        return jnp.zeros(()), jnp.where(self.slenderness <= self.plastic_limits[1], jnp.inf, 0.0)
+    def plastic_end(self) -> Batch:
+        """Return the level beyond which the wall is never in Class 1 or 2."""
+        return jnp.where(self.slenderness <= self.plastic_limits[1], jnp.inf, 0.0)
 
 
 class InternalWall(NamedTuple):
-    """A wall with α = (1 + level·force)/2, but no less than ``least_alpha``."""
+    """A wall whose α follows the plastic neutral axis, but is no less than ``least_alpha``."""
 
     slenderness: Batch
     limits: InternalLimits
     elastic_limit: Batch
-    force: Batch
+    axis: WebAxis | TubeAxis
     least_alpha: Batch
 
     def plastic_limit(self, section_class: int, level: Batch | float) -> Batch:
         """Return the limit of Class 1 or 2."""
-        alpha = jnp.maximum((1 + level * self.force) / 2, self.least_alpha)
+        alpha = jnp.maximum(self.axis.alpha(level), self.least_alpha)
         return self.limits.plastic_limit(section_class, jnp.clip(alpha, _TRACE, 1.0))
 
-    def plastic_range(self) -> tuple[Batch, Batch]:
-        """Return the levels between which the wall is in Class 1 or 2."""
-        alpha = self.limits.largest_alpha(2, self.slenderness)
-        crossing = safe_divide(2 * alpha - 1, self.force)
-        always = self.slenderness <= self.limits.compression[1]
-        never = (self.least_alpha > alpha) | ((alpha < 0.5) & (self.force >= 0))
-        start = jnp.where((self.force < 0) & ~always, crossing, 0.0)
-        end = jnp.where(never, 0.0, jnp.where(self.force > 0, crossing, jnp.inf))
-        return start, jnp.where(always, jnp.inf, end)
+    def plastic_end(self) -> Batch:
+        """Return the level beyond which the wall is never in Class 1 or 2."""
+        alpha, force = self.limits.largest_alpha(2, self.slenderness), self.axis.force
+        room = self.axis.force_at(alpha)
+        never = (self.least_alpha > alpha) | ((room < 0) & (force >= 0))
+        end = jnp.where(never, 0.0, jnp.where(force > 0, safe_divide(room, force), jnp.inf))
+        return jnp.where(self.slenderness <= self.limits.compression[1], jnp.inf, end)
+
+
+Wall = FixedWall | InternalWall
 
 
 class Classification(NamedTuple):
     """The most compressed wall of each kind, under one ray."""
 
-    walls: tuple[FixedWall | InternalWall, ...]
+    walls: tuple[Wall, ...]
 
     @property
     def is_class_4(self) -> Batch:
@@ -92,16 +94,15 @@ class Classification(NamedTuple):
     def transition(self, level: Batch) -> Batch:
         """Return (W3 − Wel)/(Wpl − Wel): 1 in Class 2 and 0 in Class 4 (Boissonnade, Eq. 37)."""
 
-        def share(wall: FixedWall | InternalWall) -> Batch:
+        def share(wall: Wall) -> Batch:
             width = jnp.maximum(wall.elastic_limit - wall.plastic_limit(2, level), _TRACE)
             return jnp.clip((wall.elastic_limit - wall.slenderness) / width, 0.0, 1.0)
 
         return functools.reduce(jnp.minimum, map(share, self.walls))
 
-    def plastic_range(self) -> tuple[Batch, Batch]:
-        """Return the levels between which every wall is in Class 1 or 2."""
-        starts, ends = zip(*(wall.plastic_range() for wall in self.walls), strict=True)
-        return functools.reduce(jnp.maximum, starts), functools.reduce(jnp.minimum, ends)
+    def plastic_end(self) -> Batch:
+        """Return the level beyond which the section is never in Class 1 or 2."""
+        return functools.reduce(jnp.minimum, (wall.plastic_end() for wall in self.walls))
 
     def first_failure(self, plastic: Batch, otherwise: Batch) -> tuple[Batch, Batch]:
         """Return the lowest level that fails in the class it has there, and that class.
@@ -109,8 +110,9 @@ class Classification(NamedTuple):
         ``plastic`` is the multiplier by the rules of Classes 1 and 2, and ``otherwise`` by those of
         Class 3 or 4. If the section leaves Class 2 between the two, it fails as it leaves.
         """
-        start, end = self.plastic_range()
-        never_plastic = self.is_class_4 | (otherwise < start)
+        end = self.plastic_end()
+        # Tension can bring a wall into Class 2 for good, but only after Class 3 has failed.
+        never_plastic = self.is_class_4 | ((end == jnp.inf) & self._exceeds(2, otherwise))
         fails_plastic = ~never_plastic & (plastic <= end)
         R = jnp.where(never_plastic | (end < otherwise), otherwise, end)
         plastic_class = jnp.where(self._exceeds(1, plastic), 2, 1)
@@ -134,7 +136,7 @@ class Classification(NamedTuple):
         return functools.reduce(jnp.logical_or, over)
 
 
-class _Stresses(NamedTuple):
+class StressShares(NamedTuple):
     """The elastic stress from each component at its extreme fibre, as a share of their sum."""
 
     axial: Batch
@@ -144,35 +146,64 @@ class _Stresses(NamedTuple):
 
 
 def classify(
-    limits: Limits, widths: EffectiveWidths, section: ISection | RHS | CHS, fy: Batch, load: Load
+    limits: Limits,
+    widths: EffectiveWidths,
+    section: ISection | RHS | CHS,
+    fy: Batch,
+    load: Load,
+    *,
+    relief: bool = True,
 ) -> Classification:
-    """Return the walls that decide the class."""
-    s, p = _stresses(limits, section, load), section.properties
+    """Return the walls that decide the class, with or without the relief for a light stress."""
+    s, p = stress_shares(limits, section, load), section.properties
     eps = epsilon(fy) * (1 + _ROUNDING)
+
+    def exposure(bending: Batch) -> tuple[Batch, Batch]:
+        """The factor on (c/t)² for a light stress, and the further factor on Class 3's limit².
+
+        Tension counts only in the second, since yielding undoes it.
+        """
+        net = s.axial + bending
+        plastic = jnp.minimum(jnp.maximum(net, bending) / limits.light_stress, 1.0)
+        if not relief:
+            return jnp.where(net > 0, 1.0, plastic), jnp.ones(())
+        elastic = jnp.clip(net / limits.light_stress, _TRACE, 1.0)
+        return plastic, jnp.maximum(plastic / elastic, 1.0)
+
     if isinstance(section, CHS):
-        return Classification((_circular_wall(limits, section.d / (section.t * eps**2), s),))
+        share, gain = exposure(s.about_y)
+        circle = _circular_wall(limits, section.d / (section.t * eps**2) * share, s)
+        return Classification((circle._replace(elastic_limit=circle.elastic_limit * gain),))
 
-    web, flange = flat_widths(section)
-    N, My, Mz = (s.total * x for x in (s.axial * p.A, s.about_y * p.Wel_y, s.about_z * p.Wel_z))
+    def relieved(wall: Wall, bending: Batch) -> Wall:
+        share, gain = map(safe_sqrt, exposure(bending))
+        slenderness, limit = wall.slenderness * share, wall.elastic_limit * gain
+        return wall._replace(slenderness=slenderness, elastic_limit=limit)
 
-    def wall(c: Batch, t: Batch, force: Batch, across: Batch, along: Batch) -> InternalWall:
-        squash = jnp.maximum(c, _TRACE) * t * fy
-        return _internal_wall(limits, c / (t * eps), force / squash, s.axial, across, along)
+    def wall(axis: WebAxis | TubeAxis, t: Batch, across: Batch, along: Batch) -> Wall:
+        plain = _internal_wall(limits, axis.c / (t * eps), axis, s.axial, across, along)
+        return relieved(plain, across + along)
 
+    web, flange = (jnp.maximum(c, _TRACE) for c in flat_widths(section))
+    N = s.total * s.axial * p.A
     if isinstance(section, ISection):
         root = 1 - 2 * flange / section.b
         outstand = _outstand(limits, widths, flange / (section.tf * eps), root, s)
-        along = s.about_y * web / section.h
-        return Classification((wall(web, section.tw, N, jnp.zeros(()), along), outstand))
+        outstand = relieved(outstand, s.about_y + s.about_z)
+        axis, along = WebAxis(web, N / (section.tw * fy)), s.about_y * web / section.h
+        return Classification((wall(axis, section.tw, jnp.zeros(()), along), outstand))
 
-    # While the neutral axis crosses two opposite walls, they alone carry N and the other moment.
     h, b, t = section.h, section.b, section.t
-    side = wall(web, t, N / 2 + Mz / (b - t), s.about_z, s.about_y * web / h)
-    top = wall(flange, t, N / 2 + My / (h - t), s.about_y, s.about_z * flange / b)
-    return Classification((side, top))
+    My, Mz = s.about_y * p.Wel_y, s.about_z * p.Wel_z
+    my, mz = safe_divide(My, My + Mz), safe_divide(Mz, My + Mz)
+    side = TubeAxis(web, t, N / (t * fy), b - t, p.Wpl_y / t, my, mz)
+    top = TubeAxis(flange, t, N / (t * fy), h - t, p.Wpl_z / t, mz, my)
+    side = wall(side, t, s.about_z, s.about_y * web / h)
+    return Classification((side, wall(top, t, s.about_y, s.about_z * flange / b)))
 
 
-def _stresses(limits: Limits, section: ISection | RHS | CHS, load: Load) -> _Stresses:
+def stress_shares(limits: Limits, section: ISection | RHS | CHS, load: Load) -> StressShares:
+    """Return each component's share of the peak elastic stress, or 0 if it is negligible."""
     p = section.properties
     axial, about_y, about_z = (
         load.N / p.A,
@@ -186,12 +217,7 @@ def _stresses(limits: Limits, section: ISection | RHS | CHS, load: Load) -> _Str
     def share(stress: Batch) -> Batch:
         return jnp.where(magnitude(stress) < limits.negligible_share * total, 0.0, stress / total)
 
-    return _Stresses(share(axial), share(about_y), share(about_z), total)
-
-
-def _exposure(limits: Limits, axial: Batch, bending: Batch) -> Batch:
-    """1, or less for a lightly stressed wall. Tension earns no credit, since yielding undoes it."""
-    return jnp.minimum((jnp.maximum(axial, 0.0) + bending) / limits.light_stress, 1.0)
+    return StressShares(share(axial), share(about_y), share(about_z), total)
 
 
 def _stress_ratio(uniform: Batch, varying: Batch) -> Batch:
@@ -200,22 +226,25 @@ def _stress_ratio(uniform: Batch, varying: Batch) -> Batch:
 
 
 def _internal_wall(
-    limits: Limits, slenderness: Batch, force: Batch, axial: Batch, across: Batch, along: Batch
+    limits: Limits,
+    slenderness: Batch,
+    axis: WebAxis | TubeAxis,
+    axial: Batch,
+    across: Batch,
+    along: Batch,
 ) -> InternalWall:
     """``across`` is the bending stress that is uniform over the wall; ``along`` varies over it."""
-    slenderness = slenderness * safe_sqrt(_exposure(limits, axial, across + along))
     elastic_limit = limits.internal.elastic_limit(_stress_ratio(axial + across, along))
     # α from the force alone would call a wall half compressed even if nothing bends it.
     uniform = jnp.maximum(axial, 0.0) + across
     least_alpha = safe_divide(uniform, uniform + along)
-    return InternalWall(slenderness, limits.internal, elastic_limit, force, least_alpha)
+    return InternalWall(slenderness, limits.internal, elastic_limit, axis, least_alpha)
 
 
 def _outstand(
-    limits: Limits, widths: EffectiveWidths, slenderness: Batch, root: Batch, s: _Stresses
+    limits: Limits, widths: EffectiveWidths, slenderness: Batch, root: Batch, s: StressShares
 ) -> FixedWall:
     """The outstand whose tip is most compressed. For Classes 1 and 2 it is wholly so, α = 1."""
-    slenderness = slenderness * safe_sqrt(_exposure(limits, s.axial, s.about_y + s.about_z))
     tip, half_drop = s.axial + s.about_y + s.about_z, s.about_z * (1 - root) / 2
     psi = jnp.maximum(_stress_ratio(tip - half_drop, half_drop), -3.0)
     elastic_limit = limits.outstand.elastic_limit(widths.outstand_k(psi))
@@ -223,8 +252,7 @@ def _outstand(
     return FixedWall(slenderness, limits.outstand.compression, elastic_limit)
 
 
-def _circular_wall(limits: Limits, slenderness: Batch, s: _Stresses) -> FixedWall:
-    slenderness = slenderness * _exposure(limits, s.axial, s.about_y)
+def _circular_wall(limits: Limits, slenderness: Batch, s: StressShares) -> FixedWall:
     elastic_limit = limits.circular.elastic_limit(_stress_ratio(s.axial, s.about_y))
     elastic_limit = jnp.where(s.axial + s.about_y > 0, elastic_limit, 1 / _TRACE)
     return FixedWall(slenderness, limits.circular.compression, elastic_limit)

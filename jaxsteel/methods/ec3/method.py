@@ -1,5 +1,6 @@
 """The `EC3` method, which joins classification, section resistance and member buckling."""
 
+import warnings
 from typing import Any, ClassVar
 
 import equinox as eqx
@@ -9,16 +10,17 @@ import jax.numpy as jnp
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.flags import Flag, flag_where
-from jaxsteel.core.leaves import Batch, Numbers, Scalar, check_choice, coefficient
+from jaxsteel.core.leaves import Batch, Numbers, Scalar, check_choice, coefficient, leaf
 from jaxsteel.core.method import Given, Method, not_covered
-from jaxsteel.core.numerics import choose, safe_divide
+from jaxsteel.core.numerics import choose, magnitude, safe_divide
 from jaxsteel.mechanics.member_buckling import critical_loads
+from jaxsteel.mechanics.segments import is_evenly_braced
 from jaxsteel.methods.codes import check_standard_carbon_steel
 from jaxsteel.methods.ec3.annex_a import CM_RULES, AnnexA, EquivalentMoments
 from jaxsteel.methods.ec3.annex_b import AnnexB
-from jaxsteel.methods.ec3.beam_column import BeamColumn, Case, beam_column, member_case
+from jaxsteel.methods.ec3.beam_column import BeamColumn, Case, beam_column, tipping
 from jaxsteel.methods.ec3.buckling import BucklingCurves
-from jaxsteel.methods.ec3.classification import classify
+from jaxsteel.methods.ec3.classification import classify, stress_shares
 from jaxsteel.methods.ec3.cross_section import (
     PlasticInteraction,
     SemiCompact,
@@ -28,13 +30,33 @@ from jaxsteel.methods.ec3.cross_section import (
 )
 from jaxsteel.methods.ec3.effective import EffectiveWidths, Moduli
 from jaxsteel.methods.ec3.limits import Limits, epsilon, limits_of
+from jaxsteel.methods.ec3.national import NationalAnnex, national_choices
+from jaxsteel.model import grades
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import Member, section_of
 from jaxsteel.model.sections import CHS, RHS, ISection
 
 _STRONGEST_GRADE = 700.0
+_ROUNDING = 1e-5
 _CLASS_CHANGE = "where it leaves Class 2; it fails there if Class 3 is then exceeded"
+_UNASKED_W3 = (
+    "EC3 with Annex A uses W3 in Class 3, which gives more than the standard allows. "
+    "Give transition=False to follow the standard, or transition=True to keep W3."
+)
+_CONSTRUCTOR_DEPTH = 3
+"""Equinox's metaclass stands between a constructor and its caller."""
+
+
+class _UsualFactor(float):
+    """A default that gives way to a national annex, as the same number from the user does not."""
+
+
+class _UsualAnnex(str):
+    """The same for the choice of interaction method."""
+
+
+_ONE, _METHOD_2 = _UsualFactor(1.0), _UsualAnnex("B")
 
 
 class EC3(Method):
@@ -50,17 +72,23 @@ class EC3(Method):
         edition: 2005, or 2022 for that edition's class limits and Wep, on sections only.
         Cm: for Method 1, "villette" (the standard's), "exact", "austin" or "massonnet".
         transition: whether Class 3 uses Boissonnade's W3 in place of Wel. That goes beyond the
-            standard, so such results are flagged. It is on by default with Method 1.
+            standard, so such results are flagged. With Method 1 and no national annex, it is on
+            by default, with a warning.
         gamma_M0, gamma_M1: the partial factors for cross-sections and for member buckling.
+        national_annex: "UK", "DE", "FR", "NL", "IT", "ES", "SE", "NO", or a `NationalAnnex`. It
+            also sets ``annex`` and the partial factors, unless you give them.
+        lateral_torsional: "rolled" for χLT by 6.3.2.3, or "general" for 6.3.2.2.
 
     >>> EC3()(section, steel, Load(N=500e3, My=100e6))
-    >>> EC3(annex="A", gamma_M1=1.1).explain(Member(section, 5000), steel, load).left_side_z
+    >>> EC3(national_annex="DE").explain(Member(section, 5000), steel, load).left_side_z
     """
 
     annex: str = eqx.field(static=True)
     edition: int = eqx.field(static=True)
     Cm: str = eqx.field(static=True)
     transition: bool = eqx.field(static=True)
+    national_annex: str | NationalAnnex | None = eqx.field(static=True)
+    lateral_torsional: str = eqx.field(static=True)
     limits: Limits
     widths: EffectiveWidths
     plastic: PlasticInteraction
@@ -74,31 +102,52 @@ class EC3(Method):
 
     def __init__(
         self,
-        annex: str = "B",
+        annex: str = _METHOD_2,
         edition: int = 2005,
         *,
         Cm: str = "villette",
         transition: bool | None = None,
-        gamma_M0: Numbers = 1.0,
-        gamma_M1: Numbers = 1.0,
+        gamma_M0: Numbers = _ONE,
+        gamma_M1: Numbers = _ONE,
+        national_annex: str | NationalAnnex | None = None,
+        lateral_torsional: str = "rolled",
     ) -> None:
+        if isinstance(national_annex, str):
+            national_annex = national_annex.upper()
+        national = national_choices(national_annex)
+        annex = national.annexes[0] if annex is _METHOD_2 else annex
+        check_choice("EC3", "lateral_torsional", lateral_torsional, ("rolled", "general"))
         check_choice("EC3", "annex", annex, ("A", "B"))
         check_choice("EC3", "edition", edition, (2005, 2022))
         check_choice("EC3", "Cm", Cm, CM_RULES)
         check_choice("EC3", "transition", transition, (None, False, True))
+        if national_annex is not None and edition == 2022:
+            raise InputError("EC3: the national annexes belong to edition=2005")
         if annex == "A" and edition == 2022:
             raise InputError('EC3: Method 1 (annex="A") is only in edition=2005')
         if annex == "B" and (transition or Cm != "villette"):
             raise InputError('EC3: Cm and transition are options of Method 1; add annex="A"')
         self.annex, self.edition, self.Cm = annex, edition, Cm
-        self.transition = annex == "A" if transition is None else transition
+        self.national_annex, self.lateral_torsional = national_annex, lateral_torsional
+        if transition is None:
+            transition = annex == "A" and national_annex is None
+            if transition:
+                warnings.warn(_UNASKED_W3, stacklevel=_CONSTRUCTOR_DEPTH)
+        self.transition = transition
         self.limits = limits_of(edition)
         self.widths = EffectiveWidths()
         self.plastic = PlasticInteraction()
         self.semi_compact = SemiCompact() if edition == 2022 else None
-        self.curves = BucklingCurves()
-        self.interaction = AnnexA(EquivalentMoments(Cm)) if annex == "A" else AnnexB()
-        self.gamma_M0, self.gamma_M1 = gamma_M0, gamma_M1
+        self.curves = BucklingCurves(
+            plateau_lt=leaf(national.plateau_lt),
+            beta_lt=leaf(national.beta_lt),
+            national=national,
+            general=lateral_torsional == "general",
+        )
+        moments = EquivalentMoments(Cm, floor=national.floor_on_Cm)
+        self.interaction = AnnexA(moments) if annex == "A" else AnnexB()
+        self.gamma_M0 = leaf(national.gamma_M0) if gamma_M0 is _ONE else gamma_M0
+        self.gamma_M1 = leaf(national.gamma_M1) if gamma_M1 is _ONE else gamma_M1
 
     def check_covers(self, section: Any, material: Material) -> None:
         check_standard_carbon_steel(self, section, material)
@@ -108,11 +157,13 @@ class EC3(Method):
     def evaluate(
         self, section: ISection | RHS | CHS | Member, material: Material, load: Load, given: Given
     ) -> Explanation:
-        shape, strength = section_of(section), material.fy / self.gamma_M0
+        shape, nominal_fy = section_of(section), material.fy
+        material, too_thick = self._steel(shape, material)
+        strength = material.fy / self.gamma_M0
         classes = classify(self.limits, self.widths, shape, material.fy, load)
         case = None
         if isinstance(section, Member):
-            case = member_case(self.curves, section, material, load, self.gamma_M0, self.gamma_M1)
+            case = self._case(section, material, nominal_fy, load)
 
         # Classes 1 and 2.
         plastic_section = self.plastic.multiplier(shape, strength, load)
@@ -133,6 +184,7 @@ class EC3(Method):
         class_at_load = classes.class_at(1.0)
         used = choose(section_class <= 2, plastic_moduli(shape), moduli)
         steps = [
+            Step("fy", material.fy, "MPa", "3.2.1"),
             Step("epsilon", epsilon(material.fy), "", "√(235/fy), Table 5.2"),
             *classes.steps(),
             Step("section_class", section_class, "", "5.5.2, at failure"),
@@ -143,13 +195,18 @@ class EC3(Method):
             *self.plastic.steps(shape, strength, load, plastic_section),
             Step("R_class_2", plastic_section, "", "Eq. 6.41, were the section in Class 1 or 2"),
             Step("R_class_3", other_section, "", "Eq. 6.42, or Eq. 6.44 in Class 4"),
-            Step("R_class_change", classes.plastic_range()[1], "", _CLASS_CHANGE),
+            Step("R_class_change", classes.plastic_end(), "", _CLASS_CHANGE),
         ]
         if self.transition:
             steps.append(Step("transition", share, "", "Boissonnade, Eq. 37"))
         flags = flag_where(material.fy > _STRONGEST_GRADE, Flag.MATERIAL_OUT_OF_RANGE)
         flags |= flag_where(isinstance(shape, CHS) & (section_class == 4), Flag.CLASS_4_CHS)
         flags |= flag_where(self.transition & (section_class == 3), Flag.PROVISIONAL)
+        letter = classify(self.limits, self.widths, shape, material.fy, load, relief=False)
+        relieved = letter.is_class_4 & ~classes.is_class_4
+        relieved |= letter.first_failure(plastic, other)[0] < R * (1 - _ROUNDING)
+        with_w3 = (share > 0) & (section_class == 3)
+        flags |= flag_where(too_thick | relieved | with_w3, Flag.BEYOND_STANDARD)
         if case is None:
             steps.append(Step("slenderness", classes.slenderness, "", "c/t over the Class 3 limit"))
         else:
@@ -157,8 +214,33 @@ class EC3(Method):
             steps.append(Step("R_section", R_section, "", "6.2.9, under the largest moments"))
             column = choose(class_at_load <= 2, plastic_column, other_column)
             steps += self._member_steps(case, column)
-            flags |= flag_where(load.N < 0, Flag.NET_TENSION)
+            flags |= flag_where(load.N < 0, Flag.NET_TENSION) | self._member_flags(case)
         return Explanation(R, flags, steps)
+
+    def _steel(self, shape: ISection | RHS | CHS, material: Material) -> tuple[Material, Batch]:
+        """The material to design with (3.2.1), and where a plate is too thick for its grade."""
+        thickness = grades.governing_thickness(shape)
+        if self.curves.national.product_strengths:
+            return grades.by_product_standard(material, thickness)
+        return material, grades.exceeds_band(material, thickness)
+
+    def _case(self, member: Member, material: Material, nominal_fy: Batch, load: Load) -> Case:
+        """What a member's checks need that does not depend on the class."""
+        shares = stress_shares(self.limits, member.section, load)
+        acting = (shares.axial > 0, shares.about_y > 0, shares.about_z > 0)
+        sizes = (jnp.maximum(load.N, 0.0), magnitude(load.My), magnitude(load.Mz))
+        about_y, about_z = (tipping(self.curves, member, material, axis) for axis in ("y", "z"))
+        factors = (self.gamma_M0, self.gamma_M1)
+        return Case(member, material, nominal_fy, *sizes, acting, (about_y, about_z), *factors)
+
+    def _member_flags(self, case: Case) -> Batch:
+        barred = self.annex not in self.curves.national.annexes
+        flags = flag_where(barred & case.can_buckle, Flag.BEYOND_STANDARD)
+        for axis, bent, tip in zip(("y", "z"), case.acting[1:], case.tipping, strict=True):
+            if tip is not None:
+                assumed = bent & tip.possible & is_evenly_braced(case.member, axis)
+                flags |= flag_where(assumed, Flag.PROVISIONAL)
+        return flags
 
     def _class_3(
         self, shape: ISection | RHS | CHS, material: Material, load: Load, share: Batch, R_pl: Batch
@@ -186,7 +268,8 @@ class EC3(Method):
             return R_section, None
         column = beam_column(self.curves, case, moduli, plasticity)
         upper = jnp.minimum(R_section, safe_divide(1.0, column.separate, R_section))
-        return self.interaction.multiplier(case, column, upper), column
+        R = self.interaction.multiplier(case, column, upper)
+        return jnp.where(case.can_buckle, R, R_section), column
 
     def _member_steps(self, case: Case, column: BeamColumn) -> list[Step]:
         critical = critical_loads(case.member, case.material)
@@ -197,19 +280,25 @@ class EC3(Method):
             Ncr = jnp.minimum(jnp.minimum(critical.Ncr_y, critical.Ncr_z), critical.Ncr_T)
             left_y, left_z = (jnp.where(Ncr > case.N, left, jnp.inf) for left in (left_y, left_z))
         slenderness = jnp.maximum(column.slenderness_y, column.slenderness_z)
+        source = "energy method, for the diagram of My"
+        if case.member.Mcr is not None or case.member.C1 is not None:
+            source = "from the given C1" if case.member.Mcr is None else "as given"
+        kc = [Step("kc", tip.kc, "", "6.3.2.3(2), for My") for tip in case.tipping[:1] if tip]
         table, factors = f"Annex {self.annex}", dict(zip(k._fields[:4], k[:4], strict=True))
         return [
             Step("Ncr_y", critical.Ncr_y, "N", "π²·E·Iy/Lcr²"),
             Step("Ncr_z", critical.Ncr_z, "N", "π²·E·Iz/Lcr²"),
             Step("Ncr_T", critical.Ncr_T, "N", "(G·It + π²·E·Iw/L²)/i0²"),
-            Step("Mcr", critical.Mcr, "Nmm", "energy method, for the diagram of My"),
+            Step("Mcr", critical.Mcr, "Nmm", source),
             Step("slenderness_y", column.slenderness_y, "", "Eq. 6.50"),
             Step("slenderness_z", column.slenderness_z, "", "Eq. 6.50"),
             Step("slenderness", slenderness, "", "the larger of the two"),
             Step("slenderness_LT", column.slenderness_lt, "", "6.3.2.2"),
             Step("chi_y", column.chi_y, "", "Eq. 6.49"),
             Step("chi_z", column.chi_z, "", "Eq. 6.49"),
-            Step("chi_LT", column.chi_lt, "", "Eqs. 6.57 and 6.58, or Eq. 6.56 for a tube"),
+            *([] if self.curves.general else kc),
+            Step("chi_LT", column.chi_lt, "", "Eqs. 6.57 and 6.58, or 6.56 in the general case"),
+            Step("can_buckle", case.can_buckle.astype(int), "", "if 0, the section alone counts"),
             Step("n_y", column.n_y, "", "N/(χy·N_Rk/γM1)"),
             Step("n_z", column.n_z, "", "N/(χz·N_Rk/γM1)"),
             Step("m_y", column.m_y, "", "My/(χLT·My,Rk/γM1)"),
