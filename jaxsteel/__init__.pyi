@@ -14,6 +14,7 @@ from .io.cases.databases import read_database as read_database
 from .io.cases.loads import read_loads as read_loads
 from .io.formats.coefficients import load as load
 from .io.formats.coefficients import save as save
+from .io.simulations import simulate as simulate
 from .mechanics.buckling import BucklingGauge as BucklingGauge
 from .mechanics.buckling import LocalBuckling as LocalBuckling
 from .mechanics.elastic import Elastic as Elastic

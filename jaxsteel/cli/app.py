@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from jaxsteel.cli import assess, cache, fit
+from jaxsteel.cli import assess, cache, fit, simulate
 from jaxsteel.cli.check import command as check
 from jaxsteel.cli.console import printable
 from jaxsteel.cli.reliability import command as reliability
@@ -71,6 +71,7 @@ _register("section", section.command)
 _register("surface", surface.command)
 _register("assess", assess.command)
 _register("fit", fit.command)
+_register("simulate", simulate.command)
 _register("size", size.command)
 _register("reliability", reliability.command)
 

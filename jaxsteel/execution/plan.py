@@ -110,6 +110,10 @@ class Plan:
             return min(self.width(row_bytes), 16)
         return _CPU_BLOCK // 2 if count >= _CPU_BLOCK else min(self.chunk(count), 256)
 
+    def stride(self, chunk: int) -> int:
+        """Return the rows of a long job between two checkpoints, which keep all workers busy."""
+        return chunk * (jax.local_device_count() if self.is_accelerator else 32 * self.threads)
+
     def sample_chunk(self, count: int) -> int:
         """Return the samples that a device draws at a time."""
         # A sample's random numbers need about as much memory as its formula.

@@ -25,6 +25,7 @@ METHODS = {
     "plastic": "Plastic",
     "strain-limited": "StrainLimited",
     "local-buckling": "LocalBuckling",
+    "local-gmnia": "LocalGMNIA",
     "gmnia": "GMNIA",
 }
 

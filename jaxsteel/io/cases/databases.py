@@ -79,20 +79,27 @@ def bundled() -> dict[str, Any]:
 def read_with_notes(source: Any, options: ReadOptions) -> tuple[Database, list[str], list[str]]:
     """Return a database, the notes on how it was read, and the cautions."""
     reader = Reader(source, options)
+    result, assumed = database_in(reader)
+    notes = reader.notes() + assumed
+    if not reader.layout.has("kind"):
+        as_fe = options.spell_entry("defaults", "kind", "fe")
+        notes.append(f"With no kind, the rows count as tests; for FE results give {as_fe}.")
+    return result, notes, reader.cautions()
+
+
+def database_in(reader: Reader, names: str | None = None) -> tuple[Database, list[str]]:
+    """Return all rows, and what was assumed. A column ``names`` keeps the sections' names."""
     cases = _Specimens(reader.layout)
     groups, frames, start = [], [], 0
     for rows in reader:
         for group in cases.groups(rows):
             groups.append(group._replace(rows=group.rows + start))
-        frames.append(_labels(rows))
+        named = {names: rows.texts["section"]} if names and "section" in rows.texts else {}
+        frames.append(_labels(rows).with_columns(**named))
         start += len(rows)
     frame = pl.concat(frames, how="vertical_relaxed")
     columns = {series.name: _as_array(series) for series in frame.get_columns()}
-    notes = reader.notes() + cases.notes
-    if not reader.layout.has("kind"):
-        as_fe = options.spell_entry("defaults", "kind", "fe")
-        notes.append(f"With no kind, the rows count as tests; for FE results give {as_fe}.")
-    return Database.from_groups(groups, columns), notes, reader.cautions()
+    return Database.from_groups(groups, columns), cases.notes
 
 
 def _labels(rows: Rows) -> pl.DataFrame:
