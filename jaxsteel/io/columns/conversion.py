@@ -25,7 +25,7 @@ class Decimal(NamedTuple):
 
 def convert(chunk: Chunk, layout: Layout, decimal: Decimal) -> Rows:
     """Return the rows, with compression positive and the defaults in their empty cells."""
-    counts = collections.Counter()
+    counts: Any = collections.Counter()
     rows = Rows(layout, chunk.frame.clone(), chunk.row_numbers, chunk.progress, {}, {}, counts)
     for field in filter(layout.has, FIELDS):
         columns, default = layout.columns.get(field, ()), layout.defaults.get(field)
