@@ -19,7 +19,10 @@ def name(page):
     return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(read(page))], ids=name)
+SLOW_PAGES = [pytest.param(p, marks=pytest.mark.slow) for p in PAGES[1:] if examples(read(p))]
+
+
+@pytest.mark.parametrize("page", [PAGES[0], *SLOW_PAGES], ids=name)
 def test_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

@@ -48,6 +48,7 @@ def test_fit_writes_a_file_that_other_commands_take(table, tmp_path):
     assert rows["ratio_csm"][16] is None and "members" in rows["left_out_csm"][16]
 
 
+@pytest.mark.slow
 def test_a_target_is_met_or_the_status_says_that_it_is_not(table, tmp_path):
     quick = [*FREE, "--folds", 0, "--bootstrap", 0, "-o", tmp_path / "csm.json"]
     run("fit", table, *quick, "--gamma-M", 0.95, "--overstrength", 1.25)

@@ -61,6 +61,7 @@ def test_coefficient_files_and_a_methods_own_error_are_used(tmp_path):
     assert f"{beta:.3f}" in run(path, "--coefficients", tmp_path / "saved.json")
 
 
+@pytest.mark.slow
 def test_a_killed_run_goes_on_from_its_checkpoint(tmp_path):
     path, checkpoint = write(tmp_path, 'algorithms = ["monte-carlo"]\n'), tmp_path / "state.json"
     command = [sys.executable, "-c", "from jaxsteel.cli.app import main; main()", "reliability"]

@@ -63,6 +63,7 @@ def test_the_check_sees_both_faults():
         faults(lambda x: jax.pure_callback(np.sin, x, x), x)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_a_method_and_its_gradient(name):
     def total(inputs):
@@ -127,6 +128,7 @@ def shapes(jaxpr):
         yield from (variable.aval.shape for variable in equation.outvars)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "starts", "narrowest"),
     [

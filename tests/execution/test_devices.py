@@ -13,6 +13,8 @@ import pytest
 
 from tests.execution import jobs
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def expected():

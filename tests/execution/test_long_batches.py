@@ -50,6 +50,7 @@ def test_plastic_values(shape):
     np.testing.assert_allclose(whole, np.concatenate(parts), rtol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "method", [js.Plastic(), js.CSM(), js.OIC()], ids=["Plastic", "CSM", "OIC"]
 )
@@ -72,6 +73,7 @@ def test_slope_in_a_coefficient():
     np.testing.assert_allclose(found, -(np.pi * (tube.d - 5) * 5 * 355 / N).sum() / 1.1**2)
 
 
+@pytest.mark.slow
 def test_second_derivatives_pass_through_the_solver():
     def curvature(section, load):
         def total(h):

@@ -100,11 +100,13 @@ def test_turning_a_tube_changes_nothing():
     np.testing.assert_allclose(turned, TABLE(section, STEEL, load), rtol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("section", [IPE_300, js.RHS(200, 100, 5), js.CHS(400, 4)], ids=type)
 def test_contract(section):
     check_method(js.LocalBuckling(), section, STEEL)
 
 
+@pytest.mark.slow
 def test_contract_outside_the_table():
     """This shares the compilations of the case above."""
     check_method(js.LocalBuckling(), js.ISection(600, 200, 12, 8, 10), STEEL)
@@ -140,6 +142,7 @@ def test_the_prepared_gauge_equals_the_direct_one(shape):
         np.testing.assert_allclose(prepared, TABLE(spread(section), STEEL, load), rtol=1e-11)
 
 
+@pytest.mark.slow
 def test_a_section_outside_the_table_is_prepared_on_the_slender_side():
     load = random_loads(spread(OUTSIDE), seed=8)
     exact = np.asarray(SOLVER(spread(OUTSIDE), STEEL, load))
@@ -196,6 +199,7 @@ def test_the_mode_lies_on_the_compressed_side():
         buckling_curve(IPE_300, STEEL, js.Load(N=-1e5))
 
 
+@pytest.mark.slow
 def test_the_generator_finds_the_square_tube():
     arrays = build(BOX_CHART, (1, 3, 3, 5))
     table = Table(arrays["box_switch"], unpack(arrays["box_rest"]))

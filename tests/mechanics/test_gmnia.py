@@ -11,6 +11,7 @@ from tests.gmnia_cases import HEB_300, IPE_200, STEEL, analyse, length_for
 TUBE = js.RHS(h=200, b=100, t=10)
 
 
+@pytest.mark.slow
 def test_contract():
     member = js.Member(js.RHS(h=160, b=100, t=8), 3000, psi_y=0.5)
     method = js.GMNIA(stations=9, density=0.3)
@@ -29,6 +30,7 @@ def test_pivots_change_sign_at_eulers_load(share, stable):
     assert amplify(np.ones((2, 1, 17)), feedback)[1] == stable
 
 
+@pytest.mark.slow
 def test_elastic_deflections_follow_the_amplification_formula():
     length, p = length_for(IPE_200, [1.0, 2.0, 3.0]), IPE_200.properties
     path = analyse(IPE_200, length, js.Load(N=1e3), residual=0, limit=1)
@@ -65,6 +67,7 @@ def test_beams_and_ties_reach_the_plastic_resistance_at_the_strain_limit(section
     assert details.has(js.Flag.STRAIN_LIMIT).all()
 
 
+@pytest.mark.slow
 def test_the_default_fibres_resolve_the_residual_stresses_of_welds():
     fibres = js.GMNIA()._fibres(js.ISection(300, 200, 8, 12, process="welded"), STEEL)
     np.testing.assert_allclose(fibres.initial_strain.max() / STEEL.yield_strain, 0.25, rtol=0.03)
@@ -143,6 +146,7 @@ def test_a_residual_stress_above_the_yield_stress_gives_nan_and_a_flag():
     assert details.has(js.Flag.INVALID_INPUT).tolist() == [False, True]
 
 
+@pytest.mark.slow
 def test_a_path_that_cannot_be_followed_gives_nan_and_a_flag():
     details = analyse(IPE_200, np.array([3e3, 1e14]), js.Load(N=1e5))
     assert np.isnan(details.R).tolist() == [False, True]

@@ -91,6 +91,7 @@ def test_contract(section):
     check_method(js.Plastic(), section, STEEL)
 
 
+@pytest.mark.slow
 def test_second_derivatives_follow_the_moving_neutral_axis():
     """On the parabola above, the utilisation u solves u²·Mpl − u·M − N²/(4·tw·fy) = 0."""
     section = js.ISection(300, 150, 7.1, 10.7)

@@ -30,11 +30,13 @@ def strains_at(plane, y, z):
     return plane @ np.stack([np.ones_like(y), z, y])
 
 
+@pytest.mark.slow
 def test_contract():
     method = js.StrainLimited(12, residual_stresses=laws.LinearResidual(), density=0.5)
     check_method(method, IPE, STEEL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ["ISection", "RHS", "CHS"])
 def test_limits_with_a_new_section_in_each_row(shape):
     sections = random_sections(shape, 600)
@@ -109,6 +111,7 @@ def test_an_angle_in_all_eight_octants():
         np.testing.assert_allclose(method(angle, STEEL, load), 1, rtol=tolerance)
 
 
+@pytest.mark.slow
 def test_gradient_in_a_polygons_vertices():
     """At a large strain it is that of the exact plastic surface, which has no mesh."""
     load = js.Load(2e5, 1e7, -3e6)
@@ -121,6 +124,7 @@ def test_gradient_in_a_polygons_vertices():
     np.testing.assert_allclose(found, exact, atol=0.02 * abs(exact).max())
 
 
+@pytest.mark.slow
 def test_gradients_on_the_axes_favour_no_side():
     slopes = jax.jit(jax.grad(lambda load: js.StrainLimited(5)(IPE, STEEL, load).sum()))(
         js.Load(N=[1e6, -1e6, 0], My=[0, 0, 1e8], Mz=[0, 0, 0])
@@ -130,12 +134,14 @@ def test_gradients_on_the_axes_favour_no_side():
     np.testing.assert_allclose([*slopes.My[:2], *slopes.Mz], 0, atol=1e-15)
 
 
+@pytest.mark.slow
 def test_the_csm_strain_gives_the_csm_squash_load():
     steels = js.Material([235, 355], [360, 490])
     inputs = js.ISection(200, 200, 15, 25, 18), steels, js.Load(N=1e6)
     np.testing.assert_allclose(js.StrainLimited(js.CSM())(*inputs), js.CSM()(*inputs), rtol=1e-8)
 
 
+@pytest.mark.slow
 def test_the_surface_matches_the_solver_in_tension_and_compression():
     method = js.StrainLimited(2, residual_stresses=laws.TubeResidual(), density=0.3)
     tube = js.RHS(200, 100, 5)

@@ -23,6 +23,7 @@ from tests.methods.codes import (
 ROOT = np.sqrt(210e3 / 235)
 
 
+@pytest.mark.slow
 def test_contract():
     check_method(js.AISC(design="ASD", analysis="direct"), js.Member(IPE300, 3000, 0.9, 0.8), S355)
 

@@ -76,6 +76,7 @@ def test_a_mechanism_with_its_own_section_at_each_hinge():
         js.collapse(js.CSM(), sections, STEEL, js.Mechanism([1e-3, 1e-3], work=[5e3, 0]))
 
 
+@pytest.mark.slow
 def test_gradient_and_an_impossible_row_under_a_trace():
     @jax.jit
     def run(t, distance):
@@ -117,6 +118,7 @@ def test_bad_input_is_named(build, message):
         build()
 
 
+@pytest.mark.slow
 def test_one_program_can_use_both_precisions():
     def solve():
         tube, beam = js.RHS(120, 60, 6), js.TwoSpanBeam(SPAN, 500.0)

@@ -28,11 +28,13 @@ def random_members(shape):
     return js.Member(sections, sections.b * np.geomspace(1.5, 50, 24)[:, None], psi_y, psi_z)
 
 
+@pytest.mark.slow
 def test_contract():
     """A round tube, since an I-section that twists takes three times as long to compile."""
     check_method(js.EC3(), js.Member(js.CHS(200, 4), 3000, 0.3, -0.3), S355)
 
 
+@pytest.mark.slow
 def test_gradients_of_method_1_are_finite_and_match_differences():
     rng, method = np.random.default_rng(0), js.EC3("A")
     rays = np.r_[rng.normal(size=(24, 3)), AXES]
@@ -76,6 +78,7 @@ def test_axial_force_alone_gives_the_column_check(annex):
     np.testing.assert_allclose(R, chi / 1.1, rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_method_1_becomes_the_section_check_as_the_length_vanishes():
     """Boissonnade, Eq. 35 in Class 3, and Eqs. 27, 28 and 36 in Class 1."""
     sections = js.ISection(h=200, b=[200, 400], tw=9, tf=15)
@@ -95,6 +98,7 @@ def test_method_1_becomes_the_section_check_as_the_length_vanishes():
     assert left_z[5] == pytest.approx(0.6 * np.sqrt(w_y / w_z) * 0.5 + 0.4)
 
 
+@pytest.mark.slow
 def test_w3_joins_the_plastic_and_the_elastic_resistance():
     outstand = np.array([9.999, 10.001, 12, 13.999, 14])
     sections = js.ISection(h=300, b=20 * outstand + 10, tw=10, tf=10)
@@ -160,6 +164,7 @@ def test_every_row_of_table_b_3(transverse, expected):
     np.testing.assert_allclose(annex_b.EquivalentMoments()(member.diagram_y), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "sway_Cm"),
     [(js.EC3("A"), 1 - 0.18 * 0.25), (js.EC3("B"), 0.9), (js.AISC(), 1)],
@@ -191,12 +196,14 @@ def test_r_is_the_first_level_at_which_any_check_fails(annex):
     np.testing.assert_array_equal(details.has(js.Flag.NET_TENSION), load.N < 0)
 
 
+@pytest.mark.slow
 @both_annexes
 def test_a_negligible_component_changes_nothing(annex):
     """Method 1 holds √N through εy, so a trace of 1e-9 is felt at the order of 1e-4."""
     check_traces_change_nothing(js.EC3(annex), random_members("ISection"), tolerance=1e-3)
 
 
+@pytest.mark.slow
 def test_a_tube_on_its_side_has_the_same_resistance():
     upright = random_members("RHS")
     s, length = upright.section, 4 * upright.length

@@ -28,10 +28,12 @@ class QuickOIC(js.OIC):
         return {"plastic": sphere, "buckling": lambda *inputs: 0.5 * sphere(*inputs)}
 
 
+@pytest.mark.slow
 def test_contract_for_an_i_section():
     check_method(js.OIC(), IPE, js.Material(420), rays=12)
 
 
+@pytest.mark.slow
 def test_contract_for_a_member():
     tube = js.RHS(200, 160, 4, process="cold-formed")
     check_method(QuickOIC(), js.Member(tube, 4000, 0.4, -0.2), js.Material(420), rays=12)
@@ -107,6 +109,7 @@ def test_section_flags():
     assert explain(js.RHS(200, 100, 5), AXES).flags[0] == Flag.PROVISIONAL
 
 
+@pytest.mark.slow
 def test_negligible_components_change_nothing():
     rays = np.array([*AXES[:3], [1, 1, 0]])
     for part in (IPE, TUBE, member(b=200, psi_y=0, psi_z=0)):

@@ -35,6 +35,7 @@ def star(rng, count, radii):
     return np.concatenate([points[:25], points[25:].round()])
 
 
+@pytest.mark.slow
 def test_the_mesh_has_the_area_and_moments_of_random_polygons():
     rng = np.random.default_rng(0)
     outline, hole = star(rng, 12, (12, 60)), star(rng, 5, (5, 7))

@@ -28,6 +28,7 @@ def test_the_plastic_surface_is_close_and_never_above(section):
     assert error.max() < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("section", I_SECTIONS + TUBES)
 @pytest.mark.parametrize("name", ["CSM", "OIC", "EC3"])
 def test_a_design_surface_follows_the_direct_call_across_its_jumps(name, section):

@@ -23,6 +23,7 @@ def test_classes_of_yun_thesis_table_2_1():
     assert aisc[:, ::2].tolist() == [[2, 4], [3, 3]]
 
 
+@pytest.mark.slow
 def test_method_2_on_the_worked_examples_of_hayeck_6_8():
     """The thesis's I is up to 6% low, so the exact section is a little less slender."""
     steel = js.Material(355)
@@ -58,6 +59,7 @@ def peer_case(code, shape):
     return case, js.Member(section, case["length"], case["psi_y"], case["psi_z"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 def test_annexes_a_and_b_match_steelsnakes(shape):
     case, member = peer_case("EC3", shape)
@@ -112,6 +114,7 @@ def catalogue_means():
     return np.mean(ratios, axis=(0, 2))
 
 
+@pytest.mark.slow
 def test_mean_ratios_to_oic_follow_li_table_6():
     """The paper's EC3 uses Wep, so it is the 2022 edition."""
     over_aisc, over_ec3 = catalogue_means()
@@ -119,6 +122,7 @@ def test_mean_ratios_to_oic_follow_li_table_6():
     np.testing.assert_allclose(over_ec3, LI_TABLE_6[:, 2] / LI_TABLE_6[:, 3], rtol=0.06)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [js.EC3(annex="B"), js.AISC()], ids=["Method 2", "AISC"])
 def test_the_codes_are_safe_on_the_beam_column_tests_of_hayeck(method):
     members = [g for g in js.database("hollow-tests").groups if isinstance(g.section, js.Member)]

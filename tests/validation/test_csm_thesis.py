@@ -95,6 +95,7 @@ def test_hardening_of_a_hot_rolled_chs_is_below_that_of_a_thin_ring():
 _liew_gardner = jax.jit(lambda rule, section, state: rule(section, state).R)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SHAPES)
 def test_recalled_liew_gardner_form_follows_the_fibre_surface(name):
     """Loads on the strain-limited surface, over its own end points, should give R near 1."""

@@ -9,6 +9,8 @@ from tests.gmnia_cases import HEB_300, IPE_200, STEEL, analyse, length_for, open
 
 SLENDERNESS = np.linspace(0.2, 3.0, 15)
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("shape", ["I", "RHS", "CHS"])
 def test_opensees(shape):

@@ -33,6 +33,7 @@ def test_stored_loads_are_those_at_which_gmnia_fails(database):
     np.testing.assert_allclose(analyse(section, rows["length"], load, **options).R, 1, rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_method_1_has_the_means_of_boissonnades_table_4(database):
     rows = database[(database["loading"] == "biaxial") & (database["grid_section"] == "HEB 300")]
     ratios = js.assess(plastic_method_1(), rows).ratios

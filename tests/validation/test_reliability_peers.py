@@ -11,6 +11,8 @@ from tests.reliability_cases import CASES, arguments
 
 STORED = json.loads(Path(__file__).with_name("openturns-reliability.json").read_text())["results"]
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", CASES)
 def test_form_sorm_and_sampling_agree_with_openturns(name):

@@ -21,6 +21,8 @@ METALS = {  # E, and the ranges of fy and fu/fy
     "aluminium": (70e3, (110, 320), (1.03, 1.6)),
 }
 
+pytestmark = pytest.mark.slow
+
 
 def between(rng, low, high):
     return np.exp(rng.uniform(np.log(low), np.log(high), COUNT))

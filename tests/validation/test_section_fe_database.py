@@ -29,6 +29,7 @@ def test_every_run_is_a_capacity_or_is_listed_as_left_out(database):
     assert len(set(database["loading"])) == 13
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("column", "method"), list(enumerate([js.OIC(), js.EC3(edition=2022), js.AISC()]))
 )

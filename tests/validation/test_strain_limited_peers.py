@@ -3,8 +3,11 @@
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import jaxsteel as js
+
+pytestmark = pytest.mark.slow
 
 
 def test_opensees_fibre_section():
