@@ -25,6 +25,9 @@ from jaxsteel.model.sections import CHS, RHS
 NOMINAL_MARGIN = 1.001
 """How far a dimension must pass a bound to count as beyond it, as many sizes lie exactly on one."""
 
+_CANTILEVER_K = 1.99
+"""A cantilever loaded at its tip has K = 2, or more on a flexible support."""
+
 _WAVES = np.arange(1.0, 13.0)
 _END_MOMENT_WAVES = 5
 _END_MOMENT_STEPS = 4
@@ -89,6 +92,20 @@ def can_tip(member: Member, axis: Axis) -> Batch | bool:
         depth, width = (section.h, section.b) if axis == "y" else (section.b, section.h)
         return depth > NOMINAL_MARGIN * width
     return axis == "y"
+
+
+def may_be_cantilever(member: Member) -> Batch | bool:
+    """Return whether C1 rests on braces at both ends, though a sway length suggests a free end.
+
+    Any sway length does where My vanishes at one end, as a spread axial load gives K below 2.
+    """
+    if member.cantilever or member.C1 is not None or member.Mcr is not None:
+        return False
+    Ky, Kz = member.Lcr_y / member.length, member.Lcr_z / member.length
+    sways = (Ky > 1 + LENGTH_ROUNDING) | (Kz > 1 + LENGTH_ROUNDING)
+    free = (Ky >= _CANTILEVER_K) | (Kz >= _CANTILEVER_K) | (sways & (member.psi_y == 0))
+    varies = (member.psi_y != 1) | (member.span_share_y != 0)
+    return free & varies & can_tip(member, "y")
 
 
 def is_not_pinned(member: Member) -> tuple[Batch, Batch]:

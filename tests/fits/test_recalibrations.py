@@ -58,5 +58,7 @@ def test_a_file_comes_from_a_converged_fit_to_the_bundled_rows(name):
     ],
 )
 def test_loading_a_recalibration_leaves_the_defaults_as_published(name, key, printed):
-    default = type(js.load(name))(**({"annex": "A"} if name == "ec3-method-1" else {}))
+    default = type(js.load(name))(
+        **({"annex": "A", "transition": True} if name == "ec3-method-1" else {})
+    )
     assert js.coefficients(default)[key] == printed

@@ -6,6 +6,7 @@ import jaxsteel as js
 from jaxsteel.methods.ec3 import annex_a, annex_b
 from tests.contract import AXES, check_method
 from tests.methods.codes import (
+    FEW,
     IPE300,
     ROWS,
     S235,
@@ -167,7 +168,7 @@ def test_every_row_of_table_b_3(transverse, expected):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "sway_Cm"),
-    [(js.EC3("A"), 1 - 0.18 * 0.25), (js.EC3("B"), 0.9), (js.AISC(), 1)],
+    [(js.EC3("A", transition=True), 1 - 0.18 * 0.25), (js.EC3("B"), 0.9), (js.AISC(), 1)],
     ids=["A", "B", "AISC"],
 )
 def test_a_braced_member_is_its_worst_piece_and_a_swaying_one_has_a_floor_on_cm(method, sway_Cm):
@@ -233,7 +234,7 @@ def test_gamma_m1_acts_only_where_something_can_buckle(annex):
     section = explain(js.EC3(), IPE300, S235, load).R
 
     def over_section(member):
-        return explain(js.EC3(annex, gamma_M1=1.1), member, S235, load).R / section
+        return explain(js.EC3(annex, gamma_M1=1.1), member, S235, load, FEW).R / section
 
     restrained = over_section(js.Member(IPE300, 5000, torsion_restrained=True))
     np.testing.assert_allclose(restrained[:-1], 1)

@@ -62,6 +62,11 @@ def test_a_cantilever_and_a_given_c1_of_1_take_no_credit_for_their_diagrams():
         assert beam(method, IPE400, 6000, psi_y=0, C1=1).R == pytest.approx(uniform)
 
 
+def test_a_sway_length_that_may_be_a_cantilever_is_flagged():
+    details = beam(js.EC3(), IPE400, 3000, psi_y=0, buckling_length_y=[3000, 6000])
+    assert details.has(js.Flag.PROVISIONAL).tolist() == [False, True]
+
+
 @pytest.mark.parametrize(
     ("options", "process", "curve"),
     [

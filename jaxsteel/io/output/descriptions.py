@@ -6,6 +6,7 @@ from typing import Any
 from jaxsteel.core.leaves import walk_coefficients
 from jaxsteel.core.method import Method
 from jaxsteel.io import recipes
+from jaxsteel.methods.ec3 import EC3
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import Member, section_of
@@ -29,6 +30,8 @@ def describe_method(method: Method) -> str:
     ]
     entries += partial_factors(method)
     line = f"{type(method).__name__}({', '.join(entries)})"
+    if isinstance(method, EC3) and method.curves.national.product_strengths:
+        line += ", which lowers a grade's fy to that of its product standard"
     changed = [
         f"{name}={value:g}" if isinstance(value, float) else name
         for name, value in changed_coefficients(method).items()

@@ -8,30 +8,14 @@ from jax.core import Tracer
 
 from jaxsteel.core.flags import Flag, flag_where
 from jaxsteel.core.leaves import Batch, Scalar, concrete_as_numpy
-from jaxsteel.mechanics.member_buckling import can_tip
+from jaxsteel.mechanics.member_buckling import may_be_cantilever
 from jaxsteel.mechanics.segments import is_evenly_braced
 from jaxsteel.methods.aisc.combined import Demand
 from jaxsteel.model.loads import Load
-from jaxsteel.model.members import LENGTH_ROUNDING, Member
+from jaxsteel.model.members import Member
 
 OMEGA = 1.67
 """The safety factor of ASD (D2, E1 and F1)."""
-_CANTILEVER_K = 1.99
-"""A cantilever loaded at its tip has K = 2, or more on a flexible support."""
-
-
-def may_be_cantilever(member: Member) -> Batch | bool:
-    """Return whether Cb rests on braces at both ends, though a sway length suggests a free end.
-
-    Any sway length does where My vanishes at one end, as a spread axial load gives K below 2.
-    """
-    if member.cantilever or member.C1 is not None or member.Mcr is not None:
-        return False
-    Ky, Kz = member.Lcr_y / member.length, member.Lcr_z / member.length
-    sways = (Ky > 1 + LENGTH_ROUNDING) | (Kz > 1 + LENGTH_ROUNDING)
-    free = (Ky >= _CANTILEVER_K) | (Kz >= _CANTILEVER_K) | (sways & (member.psi_y == 0))
-    varies = (member.psi_y != 1) | (member.span_share_y != 0)
-    return free & varies & can_tip(member, "y")
 
 
 def looks_like_asd(phi_c: Scalar) -> Batch:

@@ -13,7 +13,7 @@ from jaxsteel.core.flags import Flag, flag_where
 from jaxsteel.core.leaves import Batch, Numbers, Scalar, check_choice, coefficient, leaf
 from jaxsteel.core.method import Given, Method, not_covered
 from jaxsteel.core.numerics import choose, magnitude, safe_divide
-from jaxsteel.mechanics.member_buckling import critical_loads
+from jaxsteel.mechanics.member_buckling import critical_loads, may_be_cantilever
 from jaxsteel.mechanics.segments import is_evenly_braced
 from jaxsteel.methods.codes import check_standard_carbon_steel
 from jaxsteel.methods.ec3.annex_a import CM_RULES, AnnexA, EquivalentMoments
@@ -44,8 +44,8 @@ _UNASKED_W3 = (
     "EC3 with Annex A uses W3 in Class 3, which gives more than the standard allows. "
     "Give transition=False to follow the standard, or transition=True to keep W3."
 )
-_CONSTRUCTOR_DEPTH = 3
-"""Equinox's metaclass stands between a constructor and its caller."""
+_CONSTRUCTOR_DEPTH = 4
+"""Two frames of Equinox stand between a constructor and its caller."""
 
 
 class _UsualFactor(float):
@@ -236,6 +236,7 @@ class EC3(Method):
     def _member_flags(self, case: Case) -> Batch:
         barred = self.annex not in self.curves.national.annexes
         flags = flag_where(barred & case.can_buckle, Flag.BEYOND_STANDARD)
+        flags |= flag_where(case.acting[1] & may_be_cantilever(case.member), Flag.PROVISIONAL)
         for axis, bent, tip in zip(("y", "z"), case.acting[1:], case.tipping, strict=True):
             if tip is not None:
                 assumed = bent & tip.possible & is_evenly_braced(case.member, axis)
