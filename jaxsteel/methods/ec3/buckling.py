@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import equinox as eqx
 import jax.numpy as jnp
-from jaxtyping import ArrayLike
 
 from jaxsteel.core.leaves import Batch, Scalar, coefficient
 from jaxsteel.core.numerics import safe_sqrt
@@ -71,9 +70,9 @@ class ImperfectionFactors(eqx.Module):
 class Curve(NamedTuple):
     """A buckling curve: α, the slenderness at the end of its plateau, and β."""
 
-    alpha: ArrayLike
-    plateau: ArrayLike
-    beta: ArrayLike = 1.0
+    alpha: Batch
+    plateau: Batch | float
+    beta: Batch | float = 1.0
 
     def chi(self, slenderness: Batch) -> Batch:
         """Return the reduction factor (Eqs. 6.49, 6.56 and 6.57)."""
