@@ -43,6 +43,7 @@ from .model.polygon import Polygon as Polygon
 from .model.sections import CHS as CHS
 from .model.sections import RHS as RHS
 from .model.sections import ISection as ISection
+from .plots.report import export_report as export_report
 from .plots.report import write_report as write_report
 from .studies.assessment import assess as assess
 from .studies.calibration import fit as fit

@@ -9,12 +9,15 @@ from jaxsteel.cli.options.methods import CoefficientFiles, MethodNames, choose_m
 from jaxsteel.cli.options.outputs import TableOutput, check_outputs
 from jaxsteel.cli.options.reading import TABLE, reads
 from jaxsteel.core.errors import NotCoveredError
+from jaxsteel.io.fields import LABELS
 from jaxsteel.io.options import ReadOptions
-from jaxsteel.io.output.files import REPORT_SUFFIXES, TABLE_SUFFIXES, write_table
+from jaxsteel.io.output.files import EXPORT_SUFFIXES, REPORT_SUFFIXES, TABLE_SUFFIXES, write_table
 
 if TYPE_CHECKING:
     from jaxsteel.io.output.summaries import Assessments
     from jaxsteel.studies.partial_factors import AnnexD
+
+_FORCES = {"N": "kN", "My": "kNm", "Mz": "kNm"}
 
 
 @reads(TABLE)
@@ -27,6 +30,7 @@ def command(
     by: studies.By = None,
     output: TableOutput = None,
     report: studies.Report = None,
+    export: studies.Exports = None,
     *,
     annex_d: "AnnexD",
     reading: ReadOptions,
@@ -36,7 +40,8 @@ def command(
 
     methods = choose_methods(method, coefficients)
     inputs = [*databases, *(coefficients or ())]
-    check_outputs(inputs, (output, TABLE_SUFFIXES), (report, REPORT_SUFFIXES))
+    exports = [(path, EXPORT_SUFFIXES) for path in export or ()]
+    check_outputs(inputs, (output, TABLE_SUFFIXES), (report, REPORT_SUFFIXES), *exports)
     database = studies.open_databases(databases, reading, only, by)
     assessments, refusals = {}, {}
     with progress("Assessing", len(methods)) as advance:
@@ -59,12 +64,15 @@ def command(
     if report is not None:
         jaxsteel.write_report(assessments, report, by=by)
         say(f"Wrote {report}.")
+    studies.export(assessments, export, by, [*inputs, output])
 
 
 def _columns(assessments: "Assessments") -> dict[str, Any]:
     import polars as pl
 
     from jaxsteel.core.display import flag_names
+    from jaxsteel.io.output.databases import database_frame
+    from jaxsteel.studies.slenderness import slenderness
 
     database = next(iter(assessments.values())).database
     columns: dict[str, Any] = {name: database[name] for name in ("id", "section", "load_case")}
@@ -74,4 +82,16 @@ def _columns(assessments: "Assessments") -> dict[str, Any]:
         columns[f"ratio_{label}"] = pl.Series(each.ratios, nan_to_null=True)
         columns[f"flags_{label}"] = [names[bits] for bits in each.flags.tolist()]
         columns[f"left_out_{label}"] = each.reasons.tolist()
+    inputs = database_frame(database)
+    for values in inputs.drop(*LABELS).get_columns():
+        # The file's own column of that name may hold something else.
+        if values.name not in database.columns:
+            columns[values.name] = values
+        elif not values.equals(pl.Series(database[values.name], nan_to_null=True)):
+            columns[f"used {values.name}"] = values
+    for label, each in assessments.items():
+        columns[f"slenderness_{label}"] = pl.Series(slenderness(each), nan_to_null=True)
+        for name, unit in _FORCES.items():
+            predicted = inputs[f"{name} [{unit}]"] / columns[f"ratio_{label}"]
+            columns[f"predicted_{name}_{label} [{unit}]"] = predicted
     return columns

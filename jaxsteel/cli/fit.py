@@ -14,7 +14,7 @@ from jaxsteel.cli.options.outputs import check_outputs, output_option
 from jaxsteel.cli.options.reading import TABLE, reads
 from jaxsteel.core.errors import InputError
 from jaxsteel.io.options import ReadOptions
-from jaxsteel.io.output.files import COEFFICIENT_SUFFIXES, REPORT_SUFFIXES
+from jaxsteel.io.output.files import COEFFICIENT_SUFFIXES, EXPORT_SUFFIXES, REPORT_SUFFIXES
 
 if TYPE_CHECKING:
     from jaxsteel.studies.partial_factors import AnnexD
@@ -46,6 +46,7 @@ def command(
     by: studies.By = None,
     output: Annotated[Path | None, output_option("Write the fitted method to a .json.")] = None,
     report: studies.Report = None,
+    export: studies.Exports = None,
     loss: Annotated[str, _aim("log, huber or quantile.", metavar="NAME")] = "log",
     quantile: Annotated[float | None, _aim("The share of rows left unsafe, or 0.05.")] = None,
     unsafe_penalty: Annotated[float, _aim("An unsafe row's loss counts 1 plus this.")] = 0.0,
@@ -85,7 +86,8 @@ def command(
         raise InputError("give --weight or --weight-column, not both")
     weights = weight_column or studies.numbers("--weight", weight)
     inputs = [*databases, *(coefficients or ())]
-    check_outputs(inputs, (output, COEFFICIENT_SUFFIXES), (report, REPORT_SUFFIXES))
+    exports = [(path, EXPORT_SUFFIXES) for path in export or ()]
+    check_outputs(inputs, (output, COEFFICIENT_SUFFIXES), (report, REPORT_SUFFIXES), *exports)
     database = studies.open_databases(databases, reading, only, by)
 
     with progress("Fitting", 1.0) as advance, warnings.catch_warnings():
@@ -128,6 +130,7 @@ def command(
     if report is not None:
         jaxsteel.write_report(result, report, by=by)
         say(f"Wrote {report}.")
+    studies.export(result, export, by, [*inputs, output])
     if not result.converged:
         raise typer.Exit(NOT_CONVERGED)
 

@@ -46,6 +46,21 @@ def test_fit_writes_a_file_that_other_commands_take(table, tmp_path):
     rows = pl.read_csv(ratios)
     np.testing.assert_allclose(rows["ratio_csm"][:16], 1)
     assert rows["ratio_csm"][16] is None and "members" in rows["left_out_csm"][16]
+    given = pl.read_csv(table)
+    for name, unit in {"t": "mm", "fy": "MPa", "N": "kN"}.items():
+        np.testing.assert_allclose(rows[f"{name} [{unit}]"], given[name])
+    np.testing.assert_allclose(rows["predicted_N_csm [kN]"][:16], given["N"][:16])
+    critical = 210e3 / np.sqrt(3 * (1 - 0.3**2)) * 2 * given["t"][:16] / 200
+    np.testing.assert_allclose(rows["slenderness_csm"][:16], np.sqrt(355 / critical))
+
+
+def test_the_files_of_a_report_are_named_and_spare_the_inputs(table, tmp_path):
+    own = tmp_path / "paper-statistics.csv"
+    own.write_bytes(table.read_bytes())
+    reports = ["--export", tmp_path / "paper.tex", "--export", tmp_path / "paper.csv"]
+    text = run("assess", own, "-m", "csm", *reports, status=2)
+    assert "paper-coefficients.tex" in text and "it is an input" in text
+    assert own.read_bytes() == table.read_bytes()
 
 
 @pytest.mark.slow

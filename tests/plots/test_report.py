@@ -3,6 +3,7 @@ from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import numpy as np
+import polars as pl
 import pytest
 
 import jaxsteel as js
@@ -43,6 +44,45 @@ def test_a_fit_report_stands_alone_and_keeps_text_as_text(tmp_path):
     for address in page.images.values():
         svg = base64.b64decode(address.removeprefix("data:image/svg+xml;base64,"))
         assert ElementTree.fromstring(svg).tag.endswith("svg")
+
+
+def test_a_paper_gets_each_chart_and_table_of_a_fit(tmp_path):
+    database = tubes(Curve(1.1), 0.03, source=[MARKUP, "[B]\n100%"] * (ROWS // 2))
+    result = js.fit(Curve(label=MARKUP), database, folds=3, bootstrap=40)
+    for suffix in ("pdf", "csv", "tex"):
+        js.export_report(result, tmp_path / f"paper.{suffix}", by="source")
+    for name in ("ratios", "histograms", "design-curves", "coefficient-changes"):
+        data = (tmp_path / f"paper-{name}.pdf").read_bytes()
+        assert data.startswith(b"%PDF") and b"/Type3" not in data
+
+    rows = pl.read_csv(tmp_path / "paper-statistics.csv").filter(method="after")
+    ratios = result.after.ratios
+    assert rows["group"].to_list() == ["all", MARKUP, "[B]\n100%"]
+    np.testing.assert_allclose(
+        rows["mean"], [x.mean() for x in (ratios, ratios[::2], ratios[1::2])]
+    )
+    row = pl.read_csv(tmp_path / "paper-coefficients.csv").filter(coefficient="height")
+    assert (row["lower"][0], row["upper"][0]) == result.intervals["height"]
+    steps = pl.read_csv(tmp_path / "paper-partial-factors.csv")
+    assert steps["b"][1] == pytest.approx(ratios.mean()) and "Annex D" in steps["notes"][0]
+
+    text = (tmp_path / "paper-statistics.tex").read_text(encoding="utf-8")
+    assert r"Smith \& \$\textbackslash{}frac\{Co\$" in text and r"{[}B] 100\% & after" in text
+    lines = [line for line in text.splitlines() if line.endswith(r"\\")]
+    assert len(lines) == 10 and {line.count(" & ") for line in lines} == {11}
+
+
+def test_methods_are_drawn_against_one_slenderness():
+    database = tubes(Curve(), 0.03)
+    found = {str(x): js.assess(Curve(x), database) for x in (0.9, 1.0, 1.1, 1.2)}
+    found["squash"] = js.assess(squash, database)
+    critical = 210e3 / np.sqrt(3 * (1 - 0.3**2)) * 2 * database["t"] / database["d"]
+    for axes, each in zip(js.plots.ratios(found).axes, found.values(), strict=True):
+        x, y = axes.collections[0].get_offsets().T
+        np.testing.assert_allclose(x, np.sqrt(database["fy"] / critical), rtol=1e-4)
+        np.testing.assert_allclose(y, each.ratios)
+    with pytest.raises(js.InputError, match="result of fit"):
+        js.plots.coefficient_changes(found)
 
 
 def test_a_title_may_hold_anything(tmp_path):

@@ -30,6 +30,14 @@ By = Annotated[
     typer.Option(metavar="COLUMN", help="Split the statistics, as by source. Repeatable."),
 ]
 Report = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a report to a .html.")]
+Exports = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="FILE",
+        help="Write each chart to a .pdf, .svg or .png, as paper-ratios.pdf for paper.pdf, or "
+        "each table to a .csv or .tex. Repeatable.",
+    ),
+]
 _ANNEX_D = {
     "overstrength": ("NUMBER", "Mean over nominal yield strength."),
     "V_fy": ("NUMBER", "The COV of the yield strength."),
@@ -97,6 +105,14 @@ def open_databases(sources: list[str], reading: ReadOptions, only: Texts, by: Te
     for column in by or ():
         database.column(column)  # an unknown one stops the command before its work
     return database
+
+
+def export(result: Any, paths: list[Path] | None, by: Texts, protected: list[Any]) -> None:
+    """Write each ``--export``, and name its files."""
+    for path in paths or ():
+        from jaxsteel.plots.report.files import export_sparing
+
+        say(f"Wrote {', '.join(map(str, export_sparing(protected, result, path, by)))}.")
 
 
 def print_statistics(assessments: "Assessments", by: Texts) -> None:

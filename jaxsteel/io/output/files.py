@@ -20,6 +20,7 @@ Write = Callable[["pl.DataFrame"], None]
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 REPORT_SUFFIXES = (".html", ".htm")
+EXPORT_SUFFIXES = (*PICTURE_SUFFIXES, ".csv", ".tex")
 COEFFICIENT_SUFFIXES = (".json",)
 MAX_SHEET_ROWS = 2**20 - 1
 

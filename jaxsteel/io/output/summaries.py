@@ -26,14 +26,14 @@ def _number(value: float, form: str = ".3f") -> str:
     return format(value, form) if math.isfinite(value) else ""
 
 
+def figures(each: Assessment) -> list[float]:
+    """Return the numbers of one line of `statistics`."""
+    spread = each.mean, each.cov, each.min, each.max, each.unsafe(0.03), each.unsafe(0.1)
+    return [each.count, len(each.database) - each.count, *spread, governing_factor(each)]
+
+
 def _statistics(each: Assessment) -> list[str]:
-    return [
-        f"{each.count:,}",
-        f"{len(each.database) - each.count:,}",
-        *map(_number, (each.mean, each.cov, each.min, each.max)),
-        *(_number(each.unsafe(margin), ".1%") for margin in (0.03, 0.1)),
-        _number(governing_factor(each)),
-    ]
+    return list(map(_number, figures(each), [","] * 2 + [".3f"] * 4 + [".1%"] * 2 + [".3f"]))
 
 
 def statistics(assessments: Assessments, by: str | None = None) -> Table:

@@ -1,5 +1,5 @@
-"""The report of an assessment or a fit, as one HTML file that needs nothing else."""
+"""The report of an assessment or a fit, as a page, or as charts and tables."""
 
-from jaxsteel.plots.report.page import write_report
+from jaxsteel.plots.report.files import export_report, write_report
 
-__all__ = ["write_report"]
+__all__ = ["export_report", "write_report"]

@@ -3,7 +3,7 @@
 import base64
 import io
 import textwrap
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import matplotlib
@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from jaxsteel.plots.report.curves import Panel
-from jaxsteel.plots.style import COLOURS, INK, STYLE
+from jaxsteel.plots.style import COLOURS, INK, STYLE, Picture, colour
 from jaxsteel.studies.assessment import Assessment
 from jaxsteel.studies.calibration.result import Fit
 
@@ -19,6 +19,7 @@ _WIDTH = 10.0
 _COLOURS = {"before": "#8a8f98", "held out": "#d9820b"}
 _MAIN, _UNSAFE = COLOURS[0], "#fbe9e7"
 _MANY = 500
+_MOST_COLUMNS = 4
 
 
 def image(draw: Callable[..., Figure], *arguments: Any) -> str:
@@ -31,21 +32,28 @@ def image(draw: Callable[..., Figure], *arguments: Any) -> str:
 
 
 def _grid(rows: int, columns: int, height: float, **shared: Any) -> tuple[Figure, Any]:
-    figure = Figure((_WIDTH, height * rows), layout="constrained")
+    figure = Picture((_WIDTH, height * rows), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **shared)
 
 
-def _colour(title: str) -> str:
-    return _COLOURS.get(title, _MAIN)
+def _wrapped(count: int) -> tuple[int, int]:
+    """Return the rows and columns for one panel a method."""
+    rows = -(-count // _MOST_COLUMNS)
+    return rows, -(-count // rows)
 
 
-def _scatter(axes: Any, x: np.ndarray, y: np.ndarray, is_test: np.ndarray, colour: str) -> None:
+def _colours(titles: Iterable[str]) -> dict[str, str]:
+    others = [title for title in dict.fromkeys(titles) if title not in _COLOURS]
+    return {title: colour(index) for index, title in enumerate(others)} | _COLOURS
+
+
+def _scatter(axes: Any, x: np.ndarray, y: np.ndarray, is_test: np.ndarray, ink: str) -> None:
     """Draw tests as discs over FE results as crosses."""
     for label, rows, marker in (("FE", ~is_test, "+"), ("test", is_test, "o")):
         many = rows.sum() > _MANY
         style = {"s": 7 if many else 24, "alpha": 0.35 if many else 0.85, "rasterized": many}
         if rows.any():
-            shade = INK if label == "test" and not is_test.all() else colour
+            shade = INK if label == "test" and not is_test.all() else ink
             axes.scatter(x[rows], y[rows], marker=marker, c=shade, lw=0.9, label=label, **style)
 
 
@@ -54,17 +62,24 @@ def ratios(assessments: Mapping[str, Assessment], slenderness: np.ndarray) -> Fi
     database = next(iter(assessments.values())).database
     level, is_test = database["level"], database["kind"] == "test"
     levels = [name for name in ("section", "member") if name in level]
-    shape = (len(levels), len(assessments)) if len(assessments) > 1 else (1, len(levels))
-    shared = "row" if len(assessments) > 1 else False
-    figure, grid = _grid(*shape, 3.2, sharex=shared, sharey="row")
-    cells = ((name, title) for name in levels for title in assessments)
-    for axes, (name, title) in zip(grid.flat, cells, strict=True):
+    lines, columns = _wrapped(len(assessments))
+    several = len(assessments) > 1
+    figure, grid = _grid(*((len(levels) * lines, columns) if several else (1, len(levels))), 3.2)
+    cells = []
+    for name, block in zip(levels, grid.reshape(len(levels), -1), strict=True):
+        cells += [(axes, name, title) for axes, title in zip(block, assessments, strict=False)]
+        for axes in block[1:]:
+            axes.sharex(block[0])
+            axes.sharey(block[0])
+        for axes in block[len(assessments) :]:
+            axes.remove()
+    for axes, name, title in cells:
         rows = level == name
         y = assessments[title].ratios[rows]
-        _scatter(axes, slenderness[rows], y, is_test[rows], _colour(title))
+        _scatter(axes, slenderness[rows], y, is_test[rows], _colours(assessments)[title])
         axes.axhline(1, color=INK, lw=0.8)
         axes.set(title=title, xlabel=f"{name} slenderness")
-    for axes in grid.flat:
+    for axes in figure.axes:
         limits = axes.get_ylim()
         axes.axhspan(0, 1, color=_UNSAFE, zorder=0, lw=0)
         axes.set_ylim(limits)
@@ -83,15 +98,18 @@ def histograms(assessments: Mapping[str, Assessment]) -> Figure:
     # One edge lies at 1, so that no bar mixes safe rows with unsafe ones.
     lowest, highest = np.floor((joined.min() - 1) / width), np.ceil((joined.max() - 1) / width)
     edges = 1 + width * np.arange(lowest, highest + 1)
-    figure, grid = _grid(1, len(values), 2.7, sharex=True, sharey=True)
-    for axes, (title, each) in zip(grid.flat, assessments.items(), strict=True):
+    figure, grid = _grid(*_wrapped(len(values)), 2.7, sharex=True, sharey=True)
+    for axes in grid.flat[len(values) :]:
+        axes.remove()
+    for axes, (title, each) in zip(grid.flat, assessments.items(), strict=False):
         axes.axvspan(edges[0], 1, color=_UNSAFE, lw=0)
-        axes.hist(values[title], edges, color=_colour(title), edgecolor="white", lw=0.4)
+        axes.hist(values[title], edges, color=_colours(values)[title], edgecolor="white", lw=0.4)
         axes.axvline(1, color=INK, lw=0.8)
-        axes.set_title(f"{title}: mean {each.mean:.3f}, COV {each.cov:.3f}")
+        axes.set_title(f"{title}\nmean {each.mean:.3f}, COV {each.cov:.3f}")
         axes.set(xlabel="test / predicted", xlim=(edges[0], edges[-1]))
         axes.yaxis.get_major_locator().set_params(integer=True)
-    grid[0, 0].set_ylabel("rows")
+    for axes in grid[:, 0]:
+        axes.set_ylabel("rows")
     return figure
 
 
@@ -101,11 +119,12 @@ def design_curves(panels: Sequence[Panel]) -> Figure:
     figure, grid = _grid(-(-len(panels) // columns), columns, 3.3)
     for axes in grid.flat[len(panels) :]:
         axes.remove()
+    colours = _colours(title for panel in panels for title in panel.curves)
     for axes, panel in zip(grid.flat, panels, strict=False):
         _scatter(axes, panel.slenderness, panel.resistance, panel.is_test, "#5b6472")
         end = 1.35 * panel.slenderness.max()
         for title, (x, y) in panel.curves.items():
-            style = {"color": _colour(title), "ls": "--" if title == "before" else "-"}
+            style = {"color": colours[title], "ls": "--" if title == "before" else "-"}
             axes.plot(x[x <= end], y[x <= end], label=title, lw=1.6, **style)
         level = "member" if panel.is_member else "section"
         axes.set(title=textwrap.fill(panel.title, 36), xlabel=f"{level} slenderness", xlim=(0, end))

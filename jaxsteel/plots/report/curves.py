@@ -1,6 +1,7 @@
-"""The numbers behind the charts: slenderness, and design curves traced through the data."""
+"""The numbers behind the charts: the rows to draw, and design curves traced through the data."""
 
 import collections
+import contextlib
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -11,11 +12,11 @@ import numpy as np
 from jaxsteel.core.adapter import AnyMethod
 from jaxsteel.core.errors import NotCoveredError
 from jaxsteel.execution.plan import plan
-from jaxsteel.mechanics.buckling import LocalBuckling
 from jaxsteel.mechanics.plastic import Plastic
-from jaxsteel.model.members import Member, section_of
+from jaxsteel.model.members import Member
 from jaxsteel.studies.assessment import Assessment, assess
 from jaxsteel.studies.database import Database, Group, describe
+from jaxsteel.studies.slenderness import section_ratios, slenderness
 
 MOST_POINTS = 5000
 EXTREMES = 250
@@ -49,33 +50,11 @@ def plotted_rows(assessment: Assessment) -> np.ndarray:
     return np.unique(np.r_[ranked[:EXTREMES], ranked[-EXTREMES:], tests, sample])
 
 
-def slenderness(assessment: Assessment) -> np.ndarray:
-    """Return the method's own, or else √(Rpl/Rcr) for a section and √(Npl/Ncr) for a member."""
-    found = assessment.slenderness.copy()
-    for group in assessment.database.groups:
-        rows, section, material, _ = group
-        if not np.isnan(found[rows]).all():
-            continue
-        if isinstance(section, Member):
-            p = section.section.properties
-            stiffness = np.minimum(p.Iy / section.Lcr_y**2, p.Iz / section.Lcr_z**2)
-            found[rows] = np.sqrt(p.A * material.fy / (np.pi**2 * material.E * stiffness))
-        else:
-            found[rows] = np.sqrt(_ratios(LocalBuckling(), group) / _ratios(Plastic(), group))
-    return found
-
-
-def _ratios(method: AnyMethod, group: Group) -> np.ndarray:
-    """Return 1/R of each row's section alone."""
-    try:
-        return assess(method, Database(section_of(group.section), *group[2:])).ratios
-    except NotCoveredError:
-        return np.full(len(group.rows), np.nan)
-
-
-def panels(assessment: Assessment, methods: Mapping[str, AnyMethod]) -> Iterator[Panel]:
-    """Yield the most populous load cases of the groups of rows, which must all be covered."""
-    database, x = assessment.database, slenderness(assessment)
+def panels(
+    assessment: Assessment, methods: Mapping[str, AnyMethod], own: bool = True
+) -> Iterator[Panel]:
+    """Yield the most populous load cases of the groups of rows, against that `slenderness`."""
+    database, x = assessment.database, slenderness(assessment, own)
     cases, usable = database["load_case"], np.isfinite(x)
     counts = collections.Counter(
         (number, case)
@@ -91,16 +70,20 @@ def panels(assessment: Assessment, methods: Mapping[str, AnyMethod]) -> Iterator
         sweep = _sweep(
             group.take(middle), max(plan().study_chunk(min(len(whole.rows), MOST_POINTS)), 128)
         )
-        swept, plastic = Database(*sweep[1:]), _ratios(Plastic(), sweep)
-        traced = {title: assess(method, swept) for title, method in methods.items()}
+        swept, plastic = Database(*sweep[1:]), section_ratios(Plastic(), sweep)
+        traced = {}
+        for title, method in methods.items():
+            with contextlib.suppress(NotCoveredError):
+                each = assess(method, swept)
+                traced[title] = slenderness(each, own), plastic / each.ratios
         yield Panel(
             title=f"{describe(group)}, {case}",
             row_id=str(database["id"][group.rows[middle]]),
             is_member=isinstance(group.section, Member),
             slenderness=x[group.rows],
-            resistance=_ratios(Plastic(), whole)[chosen],
+            resistance=section_ratios(Plastic(), whole)[chosen],
             is_test=database["kind"][group.rows] == "test",
-            curves={k: (slenderness(each), plastic / each.ratios) for k, each in traced.items()},
+            curves=traced,
         )
 
 

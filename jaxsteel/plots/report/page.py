@@ -8,16 +8,14 @@ from typing import Any
 import numpy as np
 
 from jaxsteel.core.adapter import AnyMethod, name_of
-from jaxsteel.core.errors import InputError
-from jaxsteel.execution.settings import in_float64
 from jaxsteel.io import recipes
 from jaxsteel.io.output import summaries
-from jaxsteel.io.output.files import REPORT_SUFFIXES, PathLike, atomic
 from jaxsteel.io.output.summaries import Assessments, Table
 from jaxsteel.plots.report import charts, curves, markup
-from jaxsteel.studies.assessment import Assessment
+from jaxsteel.plots.report.figures import Result, titled
 from jaxsteel.studies.calibration.result import Fit
 from jaxsteel.studies.database import Database, describe
+from jaxsteel.studies.slenderness import slenderness
 
 _USUAL_GROUPINGS = ("kind", "source", "level", "shape", "process", "load_case")
 _MOST_LABELS = 12
@@ -27,42 +25,25 @@ _READING = (
 )
 
 
-def write_report(
-    result: Fit | Assessment | Assessments, path: PathLike, *, by: Iterable[str] | None = None
-) -> None:
-    """Write a fit, an assessment, or a dict of assessments of one database, as a ``.html`` file.
-
-    The file stands alone, with no script. ``by`` names the columns that split the statistics; by
-    default, those of kind, source, level, shape, process and load case that have a few labels.
-
-    >>> write_report(result, "report.html")
-    >>> write_report({"CSM": assess(csm, tests), "OIC": assess(oic, tests)}, "report.html")
-    """
-    by = [by] if isinstance(by, str) else by
-    with atomic(path, suffixes=REPORT_SUFFIXES) as temporary, in_float64():
-        if isinstance(result, Fit):
-            title, parts = f"Calibration of {name_of(result.method)}", _fit(result, by)
-        else:
-            assessments = _titled(result)
-            title, parts = f"Assessment of {', '.join(assessments)}", _comparison(assessments, by)
-        temporary.write_text(markup.document(title, parts), encoding="utf-8")
+def document(result: Result, by: list[str]) -> str:
+    """Return the page, with the statistics split by these columns."""
+    if isinstance(result, Fit):
+        return markup.document(f"Calibration of {name_of(result.method)}", _fit(result, by))
+    assessments = titled(result)
+    return markup.document(f"Assessment of {', '.join(assessments)}", _comparison(assessments, by))
 
 
-def _titled(result: Any) -> dict[str, Assessment]:
-    if isinstance(result, Assessment):
-        return {name_of(result.method): result}
-    parts = list(result.values()) if isinstance(result, Mapping) else []
-    if not parts or not all(isinstance(part, Assessment) for part in parts):
-        raise InputError(f"a report needs the result of fit or assess, not {result!r:.60}")
-    databases = {id(part.database): part.database for part in parts}.values()
-    if len({each.hash for each in databases}) > 1 or any(
-        part.annex_d != parts[0].annex_d for part in parts
-    ):
-        raise InputError("the assessments of one report must share their database and annex_d")
-    return {str(title): part for title, part in result.items()}
+def groupings(assessments: Assessments, by: Iterable[str] | None) -> list[str]:
+    """Return the columns that were asked for, or else the usual ones that have a few labels."""
+    if by is not None:
+        return [by] if isinstance(by, str) else list(by)
+    database = next(iter(assessments.values())).database
+    covered = np.any([each.covered for each in assessments.values()], axis=0)
+    labels = {name: len(np.unique(database[name][covered])) for name in _USUAL_GROUPINGS}
+    return [name for name, count in labels.items() if 1 < count <= _MOST_LABELS]
 
 
-def _fit(result: Fit, by: Iterable[str] | None) -> Iterator[str]:
+def _fit(result: Fit, by: list[str]) -> Iterator[str]:
     assessments, settings = result.assessments, result.settings
     yield markup.paragraph(_contents(result.before.database))
     if result.converged:
@@ -91,7 +72,7 @@ def _fit(result: Fit, by: Iterable[str] | None) -> Iterator[str]:
     yield from _record(result.before.database, {"method before": result.before.method}, rows)
 
 
-def _comparison(assessments: Assessments, by: Iterable[str] | None) -> Iterator[str]:
+def _comparison(assessments: Assessments, by: list[str]) -> Iterator[str]:
     database = next(iter(assessments.values())).database
     yield markup.paragraph(_contents(database))
     yield from _summary(assessments)
@@ -128,7 +109,7 @@ def _charts(assessments: Assessments, methods: Mapping[str, AnyMethod]) -> Itera
         caption += " where it has one, or else √(Rpl/Rcr) of a section and √(Npl/Ncr) of a member"
     if len(rows) < leading.count:
         caption += f". Of {leading.count:,} rows, {len(rows):,} are drawn, the extremes among them"
-    image = charts.image(charts.ratios, shown, curves.slenderness(sample))
+    image = charts.image(charts.ratios, shown, slenderness(sample))
     yield markup.figure(image, "Ratio against slenderness", caption + ".")
     image = charts.image(charts.histograms, assessments)
     yield markup.figure(image, "Histograms", "Every row that has a prediction is counted.")
@@ -143,15 +124,11 @@ def _charts(assessments: Assessments, methods: Mapping[str, AnyMethod]) -> Itera
         yield markup.figure(image, "Curves over the data", caption)
 
 
-def _details(assessments: Assessments, by: Iterable[str] | None) -> Iterator[str]:
+def _details(assessments: Assessments, by: list[str]) -> Iterator[str]:
     first = next(iter(assessments.values()))
     yield markup.heading("Partial factor")
     yield markup.table(summaries.partial_factors(assessments))
     yield markup.paragraph(summaries.assumptions(first.annex_d))
-    if by is None:
-        covered = np.any([each.covered for each in assessments.values()], axis=0)
-        labels = {name: len(np.unique(first.database[name][covered])) for name in _USUAL_GROUPINGS}
-        by = [name for name, count in labels.items() if 1 < count <= _MOST_LABELS]
     for column in by:
         yield markup.heading(f"By {column}")
         yield markup.table(summaries.statistics(assessments, column))
