@@ -173,7 +173,9 @@ def bundled_blocks() -> Iterator[Block]:
 def analyse(block: Block) -> pl.DataFrame:
     """Return the block's rows at failure. The loads of a failed analysis are NaN."""
     name, method, member, material, load, labels = block
-    details = method.explain(member, material, load)
+    # Both studies are of flexural buckling alone, so Hayeck's tubes too are analysed without twist.
+    held = js.Member(**vars(member) | {"torsion_restrained": True})
+    details = method.explain(held, material, load)
     R, section = np.asarray(details.R), member.section
     columns = {"id": [f"{name} {k + 1}" for k in range(len(R))], "kind": "fe", **labels}
     columns |= {"shape": SHAPES[type(section)], "process": section.process}
@@ -217,7 +219,7 @@ def run(block: Block, path: Path) -> None:
 
 def block_paths(blocks: list[Block], folder: Path) -> list[Path]:
     """Name each block's file by all that its rows depend on."""
-    sources = [Path(__file__), *sorted((PACKAGE / "mechanics" / "gmnia").glob("*.py"))]
+    sources = [Path(__file__), *sorted(PACKAGE.glob("*/gmnia/*.py"))]
     solver = b"".join(path.read_bytes() for path in sources)
     paths = []
     for block in blocks:

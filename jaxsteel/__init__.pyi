@@ -18,7 +18,6 @@ from .io.simulations import simulate as simulate
 from .mechanics.buckling import BucklingGauge as BucklingGauge
 from .mechanics.buckling import LocalBuckling as LocalBuckling
 from .mechanics.elastic import Elastic as Elastic
-from .mechanics.gmnia import GMNIA as GMNIA
 from .mechanics.local_gmnia import LocalGMNIA as LocalGMNIA
 from .mechanics.member_buckling import critical_loads as critical_loads
 from .mechanics.plastic import Plastic as Plastic
@@ -32,6 +31,7 @@ from .methods.continuous_beams import collapse as collapse
 from .methods.csm import CSM as CSM
 from .methods.ec3 import EC3 as EC3
 from .methods.ec3 import NationalAnnex as NationalAnnex
+from .methods.gmnia import GMNIA as GMNIA
 from .methods.oic import OIC as OIC
 from .model.catalogue import catalogue as catalogue
 from .model.catalogue import section as section

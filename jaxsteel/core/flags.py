@@ -36,7 +36,7 @@ class Flag(enum.IntFlag):
     LATERAL_TORSIONAL_IGNORED = 1024
     """The member is free to twist, which the method cannot see."""
     STRAIN_LIMIT = 2048
-    """The load was still rising at the limiting strain, so R is the load there and not a peak."""
+    """The load was still rising at the limiting strain or twist, so R is not a peak."""
     FU_UNKNOWN = 4096
     """The material has no fu, so fy stood in for it, which leaves out strain hardening."""
     BEYOND_STANDARD = 8192

@@ -12,7 +12,7 @@ from jaxsteel.model.members import LENGTH_ROUNDING, Member, MomentDiagram
 
 Axis = Literal["y", "z"]
 
-_EVEN_ROUNDING = 0.005
+EVEN_ROUNDING = 0.005
 """How closely a whole number of segments must fill the length, as a fraction of it."""
 # A segment with less of the largest moment than this is taken to carry that much, uniformly.
 _TRACE = 1e-4
@@ -54,7 +54,7 @@ def is_evenly_braced(member: Member, axis: Axis) -> Batch | bool:
     if whole.transverse is None or member.buckling_length_lt is None:
         return False
     count = _count(member)
-    fills = abs(count * member.Lcr_lt / member.length - 1) <= _EVEN_ROUNDING
+    fills = abs(count * member.Lcr_lt / member.length - 1) <= EVEN_ROUNDING
     return fills & (count > 1) & (whole.span != 0)
 
 

@@ -17,8 +17,8 @@ from jaxsteel.core.method import Method, check_arguments
 from jaxsteel.execution.calls import call_batch
 from jaxsteel.execution.plan import plan
 from jaxsteel.execution.rows import slices
-from jaxsteel.mechanics.gmnia import GMNIA
 from jaxsteel.mechanics.local_gmnia import LocalGMNIA
+from jaxsteel.methods.gmnia import GMNIA
 from jaxsteel.model.members import Member
 from jaxsteel.studies.database import Database, Group
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import jaxsteel as js
-from jaxsteel.mechanics.gmnia import batches
+from jaxsteel.mechanics.gmnia import peaks
 from jaxsteel.mechanics.gmnia.stations import amplify, integrate, stations
 from tests.contract import check_method, load_along
 from tests.gmnia_cases import HEB_300, IPE_200, STEEL, analyse, length_for
@@ -13,7 +13,7 @@ TUBE = js.RHS(h=200, b=100, t=10)
 
 @pytest.mark.slow
 def test_contract():
-    member = js.Member(js.RHS(h=160, b=100, t=8), 3000, psi_y=0.5)
+    member = js.Member(js.RHS(h=160, b=100, t=8), 3000, psi_y=0.5, torsion_restrained=True)
     method = js.GMNIA(stations=9, density=0.3)
     check_method(method, member, js.Material(355, 490), rays=8, gradient_tolerance=5e-3)
 
@@ -109,26 +109,6 @@ def test_close_bracing_keeps_the_other_diagram():
     assert (R[1:] > 1.1 * R[:-1]).all()
 
 
-def test_twist_is_flagged_where_it_matters():
-    load = js.Load([1e5, 0, 1e5], [0, 1e7, 0], [0, 0, 1e6])
-    flag = js.Flag.LATERAL_TORSIONAL_IGNORED
-    assert analyse(IPE_200, 4000, load).has(flag).tolist() == [False, True, False]
-    assert analyse(IPE_200, 4000, js.Load(1e5), buckling_length_z=40).has(flag).all()
-    assert not analyse(TUBE, 4000, load).has(flag).any()
-
-
-@pytest.mark.filterwarnings("error")
-def test_a_plain_call_warns_of_twist(monkeypatch):
-    for module in ("core.method", "studies.surfaces"):
-        monkeypatch.setattr(f"jaxsteel.{module}.map_batch", lambda *_: 1.0)  # spares a compilation
-    js.GMNIA()(js.Member(IPE_200, 4000), STEEL, js.Load(N=1e5, Mz=1e6))
-    js.GMNIA()(js.Member(IPE_200, 4000, torsion_restrained=True), STEEL, js.Load(My=1e7))
-    with pytest.warns(UserWarning, match="lateral-torsional"):
-        js.GMNIA()(js.Member(IPE_200, 4000), STEEL, js.Load(My=1e7))
-    with pytest.warns(UserWarning, match="lateral-torsional"):
-        js.surface(js.GMNIA(), js.Member(IPE_200, 4000), STEEL)(js.Load(My=1e7))
-
-
 def test_slender_walls_are_flagged():
     # c/t is 17, 47 and 97: Classes 1, 4 and 4 in compression.
     tubes = js.RHS(h=200, b=200, t=[10, 4, 2])
@@ -155,7 +135,7 @@ def test_a_path_that_cannot_be_followed_gives_nan_and_a_flag():
 
 def test_second_derivatives_are_refused():
     with pytest.raises(js.NotCoveredError, match="first derivatives only"):
-        jax.hessian(lambda row: batches.analyse(None, row)[0])(1.0)
+        jax.hessian(lambda row: peaks.analyse(None, 2**18, row)[0])(1.0)
 
 
 def test_bad_input_names_its_cause():

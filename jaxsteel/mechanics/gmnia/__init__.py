@@ -1,5 +1,1 @@
-"""Geometrically and materially nonlinear analysis of imperfect members."""
-
-from jaxsteel.mechanics.gmnia.method import GMNIA
-
-__all__ = ["GMNIA"]
+"""The solver for geometrically and materially nonlinear analysis of imperfect members."""

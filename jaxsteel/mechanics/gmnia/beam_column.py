@@ -9,7 +9,7 @@ the axial strain and the two curvatures at each station.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import equinox as eqx
 import jax
@@ -19,9 +19,10 @@ from jaxtyping import Array, Bool, Float
 from jaxsteel.core.leaves import Scalar
 from jaxsteel.core.numerics import hypot, largest, magnitude
 from jaxsteel.mechanics.gmnia.stations import amplify, integrate
+from jaxsteel.mechanics.gmnia.strain_window import Window
 
-Sectional = Float[Array, "3 station"]
-"""The axial component and the components about y and z, at each station."""
+Sectional = Float[Array, "component station"]
+"""The axial component, those about y and z, and any that twist adds, at each station."""
 Fibrewise = Float[Array, "station fibre"]
 
 LEAST_STIFFNESS = 1e-5
@@ -34,6 +35,8 @@ class History(NamedTuple):
 
     plastic: Fibrewise
     accumulated: Fibrewise
+    sheared: Fibrewise | None = None
+    """The plastic shear strain, in a member that twists."""
 
 
 class Response(NamedTuple):
@@ -42,9 +45,10 @@ class Response(NamedTuple):
     unbalanced: Sectional
     pattern: Sectional
     """The forces per unit multiplier on the deflected member."""
-    stiffness: Float[Array, "6 station"]
+    stiffness: Float[Array, "entry station"]
     """The upper triangle of each section's tangent."""
     history: History
+    deformation: Sectional
 
 
 class Directions(NamedTuple):
@@ -58,9 +62,12 @@ class Directions(NamedTuple):
 
 
 class BeamColumn(eqx.Module):
-    """One member with its load."""
+    """One member with its load, held against twist."""
 
-    lever: Float[Array, "3 fibre"]
+    stiffens: ClassVar[bool] = False
+    """Whether the path can go on rising beyond an elastic critical load."""
+
+    lever: Float[Array, "component fibre"]
     """The strain of each fibre per unit of each deformation: 1, z and y."""
     area: Float[Array, " fibre"]
     modulus: Float[Array, " fibre"]
@@ -75,6 +82,7 @@ class BeamColumn(eqx.Module):
     outline: Float[Array, "4"]
     """The section's hull, a rounded rectangle: its straight half-sides and corner radii in z, y."""
     strain_limit: Scalar
+    window: Window | None
     radii: Float[Array, "2"]
     """iy and iz in mm, for reporting deflections."""
 
@@ -85,22 +93,48 @@ class BeamColumn(eqx.Module):
         accumulated = jnp.sign(elastic) * (self.initial_strain - elastic)
         return History(*(jnp.broadcast_to(x, shape) for x in (-elastic, accumulated)))
 
+    def first_order(self) -> Sectional:
+        """Return the elastic deformation per unit multiplier, as a first guess."""
+        return self.load
+
+    def strains(self, deformation: Sectional) -> Sectional:
+        """Keep the components that count in the length of the path."""
+        return deformation
+
+    def criticality(self) -> Scalar:
+        """Return N over Euler's load, per unit multiplier."""
+        return self.load[0, 0] * jnp.max(self.flexibility) / jnp.pi**2
+
+    def twist(self, deformation: Sectional) -> Scalar:
+        """Return the largest added twist in radians."""
+        return jnp.zeros_like(deformation[0, 0])
+
     def deflection(self, deformation: Sectional) -> Float[Array, "2 station"]:
         """Return the deflections from the initial shape."""
         return self.flexibility[:, None] * integrate(deformation[1:])
 
     def largest_strain(self, deformation: Sectional) -> Scalar:
         """Return the largest strain of either sign on the member's surface."""
-        # Rounding noise in a component that is zero must not pick a side for the gradient.
-        sizes = magnitude(jnp.where(abs(deformation) > 1e-4, deformation, 0.0))
-        return self.largest_compression(sizes)
+        return largest(self._extremes(deformation).ravel())
 
-    def largest_compression(self, deformation: Sectional) -> Scalar:
-        """Return the largest compressive strain on the member's surface."""
+    def demand(self, deformation: Sectional) -> Scalar:
+        """Return the measure that ends the path when it reaches ``strain_limit``."""
+        if self.window is None:
+            return self.largest_strain(deformation)
+        push, pull = jnp.sum(self.window.weights * self._extremes(deformation)[:, None], axis=-1)
+        return largest(jnp.concatenate([push, self.window.tension * pull]))
+
+    def _extremes(self, deformation: Sectional) -> Float[Array, "2 station"]:
+        # Rounding noise in a component that is zero must not pick a side for the gradient.
+        clean = jnp.where(abs(deformation) > 1e-4, deformation, 0.0)
+        return jnp.stack([self.compression(clean), self.compression(-clean)])
+
+    def compression(self, deformation: Sectional) -> Float[Array, " station"]:
+        """Return the largest compressive strain on the surface of each section."""
         about_y, about_z = magnitude(deformation[1:])
         side_z, side_y, radius_z, radius_y = self.outline
         corner = hypot(radius_z * about_y, radius_y * about_z)
-        return largest(deformation[0] + side_z * about_y + side_y * about_z + corner)
+        return deformation[0] + side_z * about_y + side_y * about_z + corner
 
     def respond(self, deformation: Sectional, multiplier: Scalar, history: History) -> Response:
         """Integrate the stresses, with elastic unloading and isotropic hardening.
@@ -125,15 +159,16 @@ class BeamColumn(eqx.Module):
         second_order = self.load[0] * self.deflection(deformation)
         pattern = self.load + jnp.pad(second_order, ((1, 0), (0, 0)))
         return Response(
-            unbalanced=multiplier * pattern - _sum_over_fibres(moments, stress),
+            unbalanced=multiplier * pattern - sum_over_fibres(moments, stress),
             pattern=pattern,
-            stiffness=_sum_over_fibres(second_moments, tangent),
+            stiffness=sum_over_fibres(second_moments, tangent),
             history=History(history.plastic + flow, history.accumulated + sign * flow),
+            deformation=deformation,
         )
 
     def directions(self, response: Response, multiplier: Scalar, damping: Array) -> Directions:
         """Solve the tangent system, with ``damping`` added to the stiffness of each station."""
-        compliance = _inverse(response.stiffness, damping + LEAST_STIFFNESS)
+        compliance = inverse(response.stiffness, damping + LEAST_STIFFNESS)
         forces = jnp.stack([response.unbalanced, response.pattern], axis=1)
         axial, about_y, about_z = (compliance[:, k, None] * forces[k] for k in range(3))
         first_order = axial + about_y + about_z
@@ -144,11 +179,12 @@ class BeamColumn(eqx.Module):
         return Directions(change[:, 0], change[:, 1], stable)
 
 
-def _sum_over_fibres(weights: Float[Array, "k fibre"], values: Fibrewise) -> Array:
+def sum_over_fibres(weights: Float[Array, "k fibre"], values: Fibrewise) -> Array:
+    """Return k weighted sums at each station."""
     return jnp.sum(weights[:, None] * values, axis=-1)
 
 
-def _inverse(upper: Float[Array, "6 station"], shift: Array) -> Float[Array, "3 3 station"]:
+def inverse(upper: Float[Array, "6 station"], shift: Array) -> Float[Array, "3 3 station"]:
     """Invert by L·D·Lᵀ, which unlike cofactors stays accurate for a nearly singular matrix."""
     k00, k01, k02, k11, k12, k22 = upper
     f0 = 1 / (k00 + shift)

@@ -1,5 +1,7 @@
 """From a member, its fibres and its load to the dimensionless beam-column."""
 
+from typing import NamedTuple
+
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
@@ -10,16 +12,29 @@ from jaxsteel.core.numerics import largest, magnitude
 from jaxsteel.mechanics.fibres import Fibres
 from jaxsteel.mechanics.gmnia.beam_column import BeamColumn, Fibrewise
 from jaxsteel.mechanics.gmnia.stations import stations
+from jaxsteel.mechanics.gmnia.strain_window import Window, averaging, half_wavelength
 from jaxsteel.mechanics.member_buckling import is_not_pinned
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import Member
-from jaxsteel.model.sections import CHS, RHS, ISection, hull_of
+from jaxsteel.model.sections import hull_of
 
 LEAST_BOW = 1e-6
 """A perfectly straight column has no path through its bifurcation."""
 BRACED_SLENDERNESS = 0.2
 """The end of the column curves' plateau. From twice this on, a plane counts as free to buckle."""
+
+
+class Settings(NamedTuple):
+    """The imperfections and the limits of one row."""
+
+    bows: Float[Array, "2"]
+    """About y and z, over the buckling length. A positive bow adds to the largest moment."""
+    twist: Scalar
+    """How far the initial twist moves a flange, over the length, beyond what the bow asks for."""
+    strain_ratio: Scalar
+    tension_ratio: Scalar | None
+    """If given, the strains are averaged, and ``strain_ratio`` limits compression alone."""
 
 
 class _ScaledLaw(eqx.Module):
@@ -31,19 +46,38 @@ class _ScaledLaw(eqx.Module):
         return self.fibres.stress(strain * self.yield_strain) * (1 / self.fy)
 
 
-def _diagrams(member: Member, slenderness: Float[Array, "2"], x: np.ndarray) -> Array:
-    """Return both moment diagrams at the stations, each with a largest value of 1.
+def can_buckle(slenderness: Array) -> Array:
+    """Return 0 for a mode that is braced too closely to occur, rising to 1 for a free one."""
+    return jnp.clip(slenderness / BRACED_SLENDERNESS - 1, 0, 1)
 
-    Where the buckling length differs from the length, the buckle may lie anywhere, so the moments
-    are taken as uniform. A plane braced too closely to buckle leaves the other diagram as it is.
+
+def uniformity(member: Member, material: Material) -> Float[Array, "2"]:
+    """Return how far a substitute member's diagrams about y and z are taken as uniform.
+
+    Where the buckling length differs from the length, the buckle may lie anywhere. A plane braced
+    too closely to buckle leaves the other diagram as it is.
     """
+    lengths = jnp.stack([member.Lcr_y, member.Lcr_z]) / _radii(member)
+    free = can_buckle(jnp.sqrt(material.yield_strain) * lengths / np.pi)
+    substituted = jnp.stack(is_not_pinned(member))
+    return jnp.where(substituted, 1.0, jnp.where(substituted, free, 0.0)[::-1])
+
+
+def diagrams_at(member: Member, x: Array, uniform: Float[Array, "2"]) -> Float[Array, "2 station"]:
+    """Return both moment diagrams at the stations, each with a largest value of 1."""
     diagrams = jnp.stack([member.diagram_y(x), member.diagram_z(x)])
     # The largest moment of a parabola may lie between two stations, and must not be missed.
     diagrams /= largest(diagrams)[:, None]
-    substituted = jnp.stack(is_not_pinned(member))
-    can_buckle = jnp.clip(slenderness / BRACED_SLENDERNESS - 1, 0, 1)
-    uniform = jnp.where(substituted, 1.0, jnp.where(substituted, can_buckle, 0.0)[::-1])
     return diagrams + uniform[:, None] * (1 - diagrams)
+
+
+def restrained(
+    member: Member, material: Material, load: Load, fibres: Fibres, settings: Settings, count: int
+) -> BeamColumn:
+    """Return the model of one row that cannot twist."""
+    x = jnp.asarray(stations(count).position)
+    diagrams = diagrams_at(member, x, uniformity(member, material))
+    return beam_column(member, material, load, fibres, settings, x, diagrams, jnp.ones(2))
 
 
 def beam_column(
@@ -51,23 +85,28 @@ def beam_column(
     material: Material,
     load: Load,
     fibres: Fibres,
-    bows: Float[Array, "2"],
-    strain_ratio: Scalar,
-    count: int,
+    settings: Settings,
+    x: Float[Array, " station"],
+    diagrams: Float[Array, "2 station"],
+    waves: Float[Array, "2"],
 ) -> BeamColumn:
-    """Return one row's model. A positive bow, over the length, adds to the largest moment."""
-    p, x = member.section.properties, stations(count).position
-    radii = jnp.sqrt(jnp.stack([p.Iy, p.Iz]) / p.A)
+    """Return the model in bending, with this many buckling lengths in each plane."""
+    p, radii = member.section.properties, _radii(member)
     lengths = jnp.stack([member.Lcr_y, member.Lcr_z]) / radii
-
-    diagrams = _diagrams(member, jnp.sqrt(material.yield_strain) * lengths / np.pi, x)
     moments = magnitude(jnp.stack([load.My, load.Mz])) / radii
-    on_bow = magnitude(load.N) * bows * lengths
-    bending = moments[:, None] * diagrams + on_bow[:, None] * jnp.asarray(np.sin(np.pi * x))
-    forces = jnp.concatenate([jnp.full((1, count), load.N), bending])
+    on_bow = magnitude(load.N) * settings.bows * lengths
+    bending = moments[:, None] * diagrams + on_bow[:, None] * jnp.sin(np.pi * waves[:, None] * x)
+    forces = jnp.concatenate([jnp.full((1, len(x)), load.N), bending])
+
+    window = None
+    if settings.tension_ratio is not None:
+        longest = jnp.maximum(jnp.max(lengths * radii), jnp.maximum(member.length, member.Lcr_lt))
+        weights = averaging(x, half_wavelength(member.section, load) / longest)
+        window = Window(weights, settings.strain_ratio / settings.tension_ratio)
 
     law = _ScaledLaw(fibres, material.fy, material.yield_strain)
     initial_strain = jnp.broadcast_to(fibres.initial_strain / law.yield_strain, fibres.area.shape)
+    z, y, radius = hull_of(member.section)
     return BeamColumn(
         lever=jnp.stack([jnp.ones_like(fibres.z), fibres.z / radii[0], fibres.y / radii[1]]),
         area=fibres.area / p.A,
@@ -75,13 +114,14 @@ def beam_column(
         initial_strain=initial_strain,
         law=law,
         load=forces / (p.A * material.fy),
-        flexibility=material.yield_strain * lengths**2,
-        outline=_outline(member.section) / jnp.tile(radii, 2),
-        strain_limit=strain_ratio,
+        flexibility=material.yield_strain * (waves * lengths) ** 2,
+        outline=jnp.stack([z, y, radius, radius]) / jnp.tile(radii, 2),
+        strain_limit=settings.strain_ratio,
+        window=window,
         radii=radii,
     )
 
 
-def _outline(section: ISection | RHS | CHS) -> Float[Array, "4"]:
-    z, y, radius = hull_of(section)
-    return jnp.stack([z, y, radius, radius])
+def _radii(member: Member) -> Float[Array, "2"]:
+    p = member.section.properties
+    return jnp.sqrt(jnp.stack([p.Iy, p.Iz]) / p.A)

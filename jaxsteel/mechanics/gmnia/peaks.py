@@ -25,8 +25,10 @@ class Summary(NamedTuple):
 
     at_limit: Batch
     peak_strain: Batch
+    peak_twist: Batch
     multiplier: Float[Array, "*rows point"]
     deflection: Float[Array, "*rows 2 point"]
+    twist: Float[Array, "*rows point"]
     strain: Float[Array, "*rows point"]
     compression: Float[Array, "*rows point"]
 
@@ -93,10 +95,12 @@ def _summarise(member: BeamColumn, trace: Trace) -> Summary:
     return Summary(
         at_limit=trace.peak.at_limit,
         peak_strain=member.largest_strain(trace.peak.deformation),
+        peak_twist=member.twist(trace.peak.deformation),
         multiplier=padded(trace.path.multiplier),
         deflection=padded((abs(jax.vmap(member.deflection)(deformation)).max(-1) * member.radii).T),
+        twist=padded(jax.vmap(member.twist)(deformation)),
         strain=padded(jax.vmap(member.largest_strain)(deformation)),
-        compression=padded(jax.vmap(member.largest_compression)(deformation)),
+        compression=padded(jax.vmap(member.compression)(deformation).max(-1)),
     )
 
 
@@ -123,8 +127,9 @@ def _replay(members: BeamColumn, trace: Trace) -> Scalar:
 
         return jax.lax.cond(index <= needed, advance, lambda same: same, state), None
 
-    history = jax.vmap(BeamColumn.initial_history)(members)
-    start = _Replayed(jnp.zeros_like(members.load), history, jnp.zeros_like(members.strain_limit))
+    history = jax.vmap(type(members).initial_history)(members)
+    still = jnp.zeros_like(trace.peak.deformation)
+    start = _Replayed(still, history, jnp.zeros_like(members.strain_limit))
     return jnp.sum(jax.lax.scan(step, start, jnp.arange(MOST_STEPS))[0].peak)
 
 
@@ -139,7 +144,7 @@ def _replay_step(member: BeamColumn, trace: Trace, state: _Replayed, index: Arra
     shift = solved.correction + change * loading
 
     history = member.respond(deformation + shift, multiplier, state.history).history
-    strain = _zeroed(member.largest_strain(deformation + shift) - member.strain_limit)
+    strain = _zeroed(member.demand(deformation + shift) - member.strain_limit)
     at_peak = (1 - peak.share) * change - peak.per_strain * strain
     gain = jnp.where(index == peak.step - 1, peak.share, 0.0) * change
     gain += jnp.where(index == peak.step, at_peak, 0.0)

@@ -4,7 +4,7 @@ Lengths are fractions of the span. Between a station and its two neighbours the 
 as a parabola, which gives Numerov's rule on an uneven grid: ``-difference @ w = weights @ κ``.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -25,14 +25,22 @@ class Stations(NamedTuple):
     """The matrix that takes the curvatures to the deflections."""
 
 
+def clustered(even: Any, strength: Any = CLUSTERING) -> Any:
+    """Draw evenly spaced points of (0, 1) towards the ends and the middle."""
+    sine = np.sin if isinstance(even, np.ndarray) else jnp.sin
+    return even - strength * sine(4 * np.pi * even) / (4 * np.pi)
+
+
+def numerov(a: Any, b: Any) -> tuple[list[Any], list[Any]]:
+    """Return the diagonals of ``difference`` and ``weights``, from the spacings on each side."""
+    before, after = (a * a + a * b - b * b) / (12 * a), (b * b + a * b - a * a) / (12 * b)
+    return [1 / a, -1 / a - 1 / b, 1 / b], [before, (a + b) / 2 - before - after, after]
+
+
 def stations(count: int) -> Stations:
     """Return a grid of an odd number of stations, with one at each end and one at mid-span."""
-    even = np.linspace(0, 1, count)
-    position = even - CLUSTERING * np.sin(4 * np.pi * even) / (4 * np.pi)
-    a, b = np.diff(position)[:-1], np.diff(position)[1:]
-    difference = np.stack([1 / a, -1 / a - 1 / b, 1 / b])
-    before, after = (a * a + a * b - b * b) / (12 * a), (b * b + a * b - a * a) / (12 * b)
-    weights = np.stack([before, (a + b) / 2 - before - after, after])
+    position = clustered(np.linspace(0, 1, count))
+    difference, weights = map(np.stack, numerov(np.diff(position)[:-1], np.diff(position)[1:]))
 
     def matrix(diagonals: np.ndarray) -> np.ndarray:
         bands = [d[:, None] * np.eye(count - 2, count, k) for k, d in enumerate(diagonals)]

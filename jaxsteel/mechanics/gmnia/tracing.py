@@ -59,9 +59,9 @@ class Peak(NamedTuple):
 class Path(NamedTuple):
     """The points after each step, and the normal of the plane in which each was sought."""
 
-    deformation: Float[Array, "step 3 station"]
+    deformation: Float[Array, "step component station"]
     multiplier: Float[Array, " step"]
-    normal: Float[Array, "step 3 station"]
+    normal: Float[Array, "step component station"]
 
 
 class Trace(NamedTuple):
@@ -99,9 +99,9 @@ def follow(members: BeamColumn) -> Trace:
 
 def _start(member: BeamColumn) -> _State:
     zero, count, no = jnp.zeros_like(member.strain_limit), jnp.int32(0), jnp.bool_(False)
-    rest = jnp.zeros_like(member.load)
-    slope = 1 / _size(member.load)
-    origin = Point(rest, zero, slope * member.load, slope, ~no)
+    guess = member.first_order()
+    rest, slope = jnp.zeros_like(guess), 1 / _size(guess)
+    origin = Point(rest, zero, slope * guess, slope, ~no)
     length = _bounded(member, origin, zero + FIRST_STEP)
     slots = jnp.zeros((MOST_STEPS + 1, *rest.shape), rest.dtype)
     peak = Peak(zero + jnp.nan, rest, count, zero, zero, no)
@@ -121,13 +121,14 @@ def _advance(member: BeamColumn, state: _State) -> _State:
     # Levenberg's damping keeps a yielded section's correction within the length of the step.
     damping = jnp.where(converged, 0.0, error / jnp.maximum(length, 0.02))
     solved = member.directions(response, state.multiplier, damping)
-    along = jnp.sum(last.direction * solved.loading)
-    change = -jnp.sum(last.direction * solved.correction) / along
+    normal = member.strains(last.direction)
+    along = jnp.sum(normal * solved.loading)
+    change = -jnp.sum(normal * solved.correction) / along
     corrected = (
         state.deformation + solved.correction + change * solved.loading,
         state.multiplier + change,
     )
-    slope = jnp.where(solved.stable, 1.0, jnp.sign(along)) / _size(solved.loading)
+    slope = jnp.where(solved.stable, 1.0, jnp.sign(along)) / _size(member.strains(solved.loading))
     point = Point(state.deformation, state.multiplier, slope * solved.loading, slope, solved.stable)
 
     # Judge the step.
@@ -141,7 +142,7 @@ def _advance(member: BeamColumn, state: _State) -> _State:
     failed = ~converged & ((state.iterations >= MOST_ITERATIONS) | ~jnp.isfinite(change))
     at_limit = left <= LIMIT_TOLERANCE * member.strain_limit
 
-    found = _candidate(last, point, trace.steps, left, rate)
+    found = _candidate(last, point, normal, trace.steps, left, rate)
     higher = accepted & (crossed | (at_limit & point.stable))
     peak = choose(higher & ~(found.multiplier <= trace.peak.multiplier), found, trace.peak)
     fallen = point.multiplier < FALL * peak.multiplier
@@ -149,11 +150,13 @@ def _advance(member: BeamColumn, state: _State) -> _State:
 
     # Choose the next step.
     new_last = choose(accepted, point, last)
-    reach = jnp.where(too_far, length, state.reach - jnp.where(accepted, length, 0.0))
+    # A step that lands on another branch says nothing of where this one peaks.
+    past_peak = too_far & ~(branched & member.stiffens)
+    reach = jnp.where(past_peak, length, state.reach - jnp.where(accepted, length, 0.0))
     reach = jnp.where((reach > 0) & new_last.stable, reach, jnp.inf)
     last_leg = new_last.slope * reach <= PEAK_TOLERANCE * new_last.multiplier
     growth = jnp.where(state.iterations <= 2, 2.0, 1.0) * jnp.where(crossed, jnp.inf, 1.0)
-    longest = jnp.maximum(STEP_SHARE * _size(new_last.deformation), SHORTEST_STEP)
+    longest = jnp.maximum(STEP_SHARE * _size(member.strains(new_last.deformation)), SHORTEST_STEP)
     proposed = jnp.where(accepted, jnp.minimum(growth * length, longest), length / 2)
     proposed = jnp.where(failed, length / 4, proposed)
     proposed = jnp.minimum(proposed, jnp.where(last_leg, reach, reach / 2))
@@ -165,10 +168,11 @@ def _advance(member: BeamColumn, state: _State) -> _State:
 
     ended = converged | failed
     steps = trace.steps + accepted
-    shortest = jnp.where(last.stable, SHORTEST_STEP, 0.01) * _size(last.deformation)
+    reached = _size(member.strains(last.deformation))
+    shortest = jnp.where(last.stable, SHORTEST_STEP, 0.01) * reached
     stuck = failed & ~(proposed > shortest) | (steps >= MOST_STEPS)
     # The next free slot is written at every pass, and kept by moving on when the step is accepted.
-    record = Path(state.deformation, state.multiplier, last.direction)
+    record = Path(state.deformation, state.multiplier, normal)
     path = jax.tree.map(lambda slots, x: slots.at[trace.steps].set(x), trace.path, record)
     deformation, multiplier = choose(ended, predicted, corrected)
     return _State(
@@ -184,13 +188,15 @@ def _advance(member: BeamColumn, state: _State) -> _State:
     )
 
 
-def _candidate(last: Point, point: Point, step: Array, left: Scalar, rate: Scalar) -> Peak:
+def _candidate(
+    last: Point, point: Point, normal: Sectional, step: Array, left: Scalar, rate: Scalar
+) -> Peak:
     """Return the peak within a step, or the load at the strain limit if the step ends stable."""
     per_strain = jnp.where(point.stable, point.slope / rate, 0.0)
     at_limit = point.multiplier + per_strain * left
     multiplier = jnp.where(point.stable, at_limit, jnp.maximum(last.multiplier, point.multiplier))
     # With these shares the two slopes cancel, so the gradient holds at a kink too.
-    falling = point.slope * jnp.sum(last.direction**2) / jnp.sum(last.direction * point.direction)
+    falling = point.slope * jnp.sum(normal**2) / jnp.sum(normal * point.direction)
     share = jnp.where(falling < 0, falling / (falling - last.slope), jnp.nan)
     share = jnp.where(point.stable, 0.0, share)
     return Peak(multiplier, point.deformation, step, share, per_strain, point.stable)
@@ -201,13 +207,13 @@ def _bounded(member: BeamColumn, point: Point, length: Scalar) -> Scalar:
     strain, rate = _strain_and_rate(member, point)
     to_limit = (member.strain_limit - strain) / rate
     length = jnp.where(rate > 0, jnp.minimum(length, to_limit), length)
-    criticality = member.load[0, 0] * jnp.max(member.flexibility) / jnp.pi**2
+    criticality = member.criticality()
     to_euler = 0.7 * (1 - criticality * point.multiplier) / (criticality * point.slope)
     return jnp.where(to_euler > 0, jnp.minimum(length, to_euler), length)
 
 
 def _strain_and_rate(member: BeamColumn, point: Point) -> tuple[Scalar, Scalar]:
-    return jax.jvp(member.largest_strain, (point.deformation,), (point.direction,))
+    return jax.jvp(member.demand, (point.deformation,), (point.direction,))
 
 
 def _size(values: Sectional) -> Scalar:
