@@ -45,6 +45,7 @@ def test_section_prints_the_tabulated_properties():
     assert "Material" not in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("N", "My", "side"), [(1, 1, 1), (1, -1, 1), (-1, 1, -1)])
 def test_the_neutral_axis_moves_through_the_web(N, My, side):
     """A web strip of 2 × 50 mm carries N, and the rest of the section Wpl − tw·50²."""

@@ -31,6 +31,7 @@ def table(tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 def test_fit_writes_a_file_that_other_commands_take(table, tmp_path):
     fitted, report, ratios = (tmp_path / name for name in ("csm.json", "fit.html", "ratios.csv"))
     text = run("fit", table, *FREE, "-o", fitted, "--report", report, "--weight", "Lab 1=2")

@@ -112,6 +112,7 @@ def test_contract_outside_the_table():
     check_method(js.LocalBuckling(), js.ISection(600, 200, 12, 8, 10), STEEL)
 
 
+@pytest.mark.slow
 def test_rows_outside_the_table_go_to_the_solver():
     inside = random_sections("I", ROWS, seed=4)
     outside = np.arange(ROWS) % 500 == 7

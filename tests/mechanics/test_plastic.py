@@ -58,6 +58,7 @@ def test_the_surface_is_convex(batch):
     assert (1 / both <= (1 / R + 1 / second) * (1 + 1e-6)).all()
 
 
+@pytest.mark.slow
 def test_float32_converges_on_every_ray(batch):
     sections, _, load, R = batch
     sections, load = jax.tree.map(lambda x: x[:4000], (sections, load))

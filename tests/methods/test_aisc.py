@@ -63,6 +63,7 @@ def test_a_tube_with_slender_webs_and_the_range_flag():
     assert details.flags.tolist() == [0, js.Flag.SLENDERNESS_OUT_OF_RANGE]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "phi", "alpha"),
     [
@@ -188,6 +189,7 @@ def test_equal_segments_have_the_cb_of_the_manuals_table_3_1():
     assert details.flags.tolist() == [0] + 4 * [js.Flag.PROVISIONAL]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("section", [IPE300, js.RHS(400, 60, 8)], ids=["I", "RHS"])
 def test_a_given_mcr_acts_as_cb_or_as_a_longer_span(section):
     def Mcr(length):

@@ -59,6 +59,7 @@ def test_a_hinge_that_barely_turns_stays_elastic():
     np.testing.assert_allclose(result.hinge_moments[0, :, 1], expected)
 
 
+@pytest.mark.slow
 def test_a_mechanism_with_its_own_section_at_each_hinge():
     """Both walls reach the cap of 15, so the deeper one at the same rotation is critical."""
     sections = [js.CHS(100, 8), js.CHS(150, 8)]

@@ -32,6 +32,7 @@ def at(slenderness, section, material=S355, rays=RAYS, method=None):
     return jax.tree.map(np.asarray, details), load
 
 
+@pytest.mark.slow
 def test_contract():
     check_method(js.CSM(continuous=True, exact_bending=True), IPE, S355)
 
@@ -116,6 +117,7 @@ def test_base_curve_is_continuous_and_never_rises_for_any_coefficients():
     assert drop.max() <= 8 * np.log(slenderness[1] / slenderness[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("section", [IPE, COLD])
 def test_a_missing_fu_is_never_stronger_than_a_given_one(section):
     without, _ = at(SWEEP, section, js.Material(355))
@@ -133,6 +135,7 @@ def test_partial_factor_divides_r():
     np.testing.assert_allclose(factored.R * 1.1, at(SWEEP, IPE)[0].R, rtol=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("section", "material"),
     [(IPE, S355), (COLD, S355), (TUBE, AUSTENITIC)],

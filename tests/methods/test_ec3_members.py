@@ -182,6 +182,7 @@ def test_a_braced_member_is_its_worst_piece_and_a_swaying_one_has_a_floor_on_cm(
     assert details.Cmz[2] == pytest.approx(sway_Cm)
 
 
+@pytest.mark.slow
 @both_annexes
 def test_r_is_the_first_level_at_which_any_check_fails(annex):
     members, method = random_members("ISection"), js.EC3(annex)

@@ -23,6 +23,7 @@ def chi(slenderness, alpha, plateau=0.2, beta=1.0):
     return np.minimum(found, np.minimum(1, slenderness**-2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("transverse", "shares", "expected"),
     [
@@ -36,6 +37,7 @@ def test_every_row_of_table_6_6(transverse, shares, expected):
     np.testing.assert_allclose(kc, [*expected, *[1 / 1.33] * 3], atol=2e-3)
 
 
+@pytest.mark.slow
 def test_a_beam_with_fixed_end_moments_takes_root_c1_only_under_its_annexes():
     def resistance(**options):
         fixed = {"transverse_y": "uniform", "span_share_y": -0.6}
@@ -46,6 +48,7 @@ def test_a_beam_with_fixed_end_moments_takes_root_c1_only_under_its_annexes():
     assert resistance(national_annex="DE") == pytest.approx(448 / 1.1, rel=5e-3)
 
 
+@pytest.mark.slow
 def test_a_braced_beam_is_as_strong_as_its_half_and_says_that_it_assumed_the_places():
     lengths = {"buckling_length_lt": [4000, 4500], "buckling_length_z": 4000}
     whole = beam(js.EC3(), IPE400, 8000, transverse_y="uniform", **lengths)
@@ -55,6 +58,7 @@ def test_a_braced_beam_is_as_strong_as_its_half_and_says_that_it_assumed_the_pla
     assert whole.has(js.Flag.PROVISIONAL).tolist() == [True, False]
 
 
+@pytest.mark.slow
 def test_a_cantilever_and_a_given_c1_of_1_take_no_credit_for_their_diagrams():
     for method in (js.EC3(), js.EC3(national_annex="UK")):
         uniform = beam(method, IPE400, 6000).R
@@ -96,6 +100,7 @@ def test_british_curves_of_tubes(process, alpha):
     assert 1 > details.chi_LT == pytest.approx(chi(details.slenderness_LT, alpha, 0.4, 0.75))
 
 
+@pytest.mark.slow
 def test_french_curves_and_floor_on_cm():
     method = js.EC3(national_annex="FR")
     details = beam(method, IPE400, [2000, 5000, 20_000])

@@ -28,6 +28,7 @@ def notes(section, material=STEEL, load=SQUASH, **settings):
     return " ".join(found.notes)
 
 
+@pytest.mark.slow
 def test_a_target_that_only_a_collapsed_curve_meets_is_reported_everywhere(tmp_path):
     columns = {"N": "Nu", "My": "Mu", "source": "Lab", "length": None}
     rows = js.read_database(

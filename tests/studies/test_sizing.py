@@ -131,6 +131,7 @@ def test_lightest_names_bad_input(change, message):
         js.lightest(**arguments | change)
 
 
+@pytest.mark.slow
 def test_the_optimum_is_within_half_a_percent_of_a_grid():
     """The optimum of EC3 lies on the jump from Class 2 to Class 3, at d/t = 70·235/fy."""
     rng = np.random.default_rng(1)

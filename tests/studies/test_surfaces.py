@@ -35,6 +35,7 @@ def test_a_design_surface_follows_the_direct_call_across_its_jumps(name, section
     assert np.abs(errors(getattr(js, name)(), section)).max() < 2e-3
 
 
+@pytest.mark.slow
 def test_a_member_surface_follows_the_direct_call():
     member = js.Member(I_SECTIONS[0], 5000, psi_y=0.3)
     assert np.abs(errors(js.EC3(annex="B"), member)).max() < 2e-3

@@ -76,6 +76,7 @@ BEAM_COLUMNS = {
 }  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", COLUMNS)
 def test_columns(example):
     *case, published = COLUMNS[example]
@@ -89,6 +90,7 @@ def test_the_pipe_of_e_11_differs_by_the_area_that_the_manual_lists():
     assert strength * 11.5 * INCH**2 / pipe.properties.A == pytest.approx(221, rel=TOLERANCE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", BEAMS)
 def test_beams(example):
     *case, published = BEAMS[example]
@@ -112,6 +114,7 @@ def test_minor_axis_bending(section, feet, published):
     assert check(section, feet, load=(0, 0, 1)).R == pytest.approx(published, rel=TOLERANCE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", BEAM_COLUMNS)
 def test_beam_columns(example):
     *case, method, published = BEAM_COLUMNS[example]

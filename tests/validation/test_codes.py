@@ -45,6 +45,7 @@ def test_method_2_on_the_worked_examples_of_hayeck_6_8():
     assert (hot.left_side_y, hot.left_side_z) == pytest.approx((0.87, 0.80), abs=0.015)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("annex", "expected"), [("A", (0.999, 0.743)), ("B", (0.802, 0.995))])
 def test_left_sides_of_an_ipe_300_free_to_twist(annex, expected):
     """The values are second-hand, from other programs."""
@@ -71,6 +72,7 @@ def test_annexes_a_and_b_match_steelsnakes(shape):
         np.testing.assert_allclose(details.left_side_z, case[f"{annex}_z"], rtol=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 def test_aisc_strengths_match_steelsnakes(shape):
     case, member = peer_case("AISC", shape)

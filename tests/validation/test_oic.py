@@ -52,6 +52,7 @@ def examples():
     return [jax.jit(evaluate)(js.OIC(), *inputs, given) for inputs in (cold, hot)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "tolerance"),
     [
@@ -83,6 +84,7 @@ def test_printed_multipliers_give_the_printed_section_factors():
     np.testing.assert_allclose(value, PRINTED["chi_CS"], atol=0.015)
 
 
+@pytest.mark.slow
 def test_beam_column_tests_lie_on_the_safe_side():
     groups = js.database("hollow-tests").groups
     (tests,) = (g for g in groups if isinstance(getattr(g.section, "section", None), js.RHS))

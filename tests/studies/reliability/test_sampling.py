@@ -105,6 +105,7 @@ def test_importance_sampling_reaches_one_in_a_billion(x64):
     assert found.cov == pytest.approx(exact, rel=0.05)
 
 
+@pytest.mark.slow
 def test_subset_simulation_reaches_one_in_a_billion_and_knows_its_scatter():
     runs = [js.subset_simulation(plane, UNIT | {"beta": 6}, 5000, seed) for seed in range(40)]
     ratios = np.array([each.pf for each in runs]) / special.ndtr(-6)
