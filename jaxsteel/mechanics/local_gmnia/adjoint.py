@@ -46,7 +46,7 @@ def peak_gradient(segment: Segment, trace: Trace) -> Segment:
         normal = jax.grad(segment.extreme_strain)(unknowns[0, segment.plane])
         pattern, weight = segment.pattern(unknowns), trace.weights[step]
         (forces, _), (miss, _) = solve_bordered(
-            segment, stiffness, -pushed, normal, pattern, weight, jnp.linalg.solve
+            segment, stiffness, -pushed, multiplier, (normal, pattern), weight, jnp.linalg.solve
         )
         gradient, _, earlier = pull_back((forces, -miss, later))
         return earlier, jax.tree.map(jnp.add, total, gradient)

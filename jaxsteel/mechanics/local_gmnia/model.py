@@ -211,8 +211,10 @@ def build(specimen: Specimen, resolution: Resolution) -> Segment:
     reach = jnp.stack([1, section.h / 2, section.b / 2])
     # The segment's mean deflection from its chord is the curvature times L²/12.
     sag = load[0] * jnp.array([0.0, 1.0, 1.0]) * (wave / reach) ** 2 / 12
+    operators = _operators(specimen, plates, walls, resolution)
     return Segment(
-        operators=_operators(specimen, plates, walls, resolution),
+        operators=operators,
+        transposed=jax.lax.stop_gradient(tuple(x.reshape(*x.shape[:2], -1).mT for x in operators)),
         bow=specimen.imperfection * bow,
         weight=at_points(points.area) / (section.properties.A * residual.shape[0] * len(angles)),
         curve=curve,

@@ -24,6 +24,7 @@ _CHORDS = {True: 6, False: 15}
 """The pieces of the hardening curve, by whether the law itself is made of straight lines."""
 _LAST_STRAIN = 1.0
 _RETURNS = 2
+_TINY = 1e-12
 
 Triple = tuple[Array, Array, Array]
 """Components along the member, across the plate, and in shear."""
@@ -101,7 +102,8 @@ def respond(
     mean = bulk * (axial + strain[1] - history.total)
     half = G * (axial - strain[1] - history.difference)
     shear = G * (strain[2] - history.shear)
-    squares = mean**2 + 1e-12 * G**2 * 1e-6, 3 * (half**2 + shear**2)
+    mean, half, shear = map(stored, (mean, half, shear))
+    squares = mean**2 + _TINY, 3 * (half**2 + shear**2)
 
     flow, slope = _flow(curve, squares, (bulk, 3 * G), history.equivalent)
     soft, softer = 1 / (1 + bulk * flow), 1 / (1 + 3 * G * flow)
@@ -121,7 +123,7 @@ def respond(
     along, coupled = (bulk + G - (mean + half)) * stretch**2, (bulk - G) * stretch
     elastic = (along, coupled, 0.0), (coupled, bulk + G, 0.0), (0.0, 0.0, G)
     tangent = tuple(
-        tuple(elastic[i][j] - loss * normal[i] * normal[j] for j in range(3)) for i in range(3)
+        tuple(elastic[i][j] - loss * (normal[min(i, j)] * normal[max(i, j)]) for j in range(3)) for i in range(3)
     )
     return ((mean + half) * stretch, mean - half, shear), tangent, history
 
@@ -134,14 +136,15 @@ def _flow(
     piece = jnp.zeros_like(before)
     for strain, stress in zip(curve.strain[1:], curve.stress[1:], strict=True):
         first, second = ((stress + modulus * (strain - before)) ** 2 for modulus in moduli)
-        piece += (strain <= before) | (squares[0] * second + squares[1] * first > first * second)
+        outside = squares[0] * second + squares[1] * first > first * second
+        piece += jnp.where((strain <= before) | outside, 1.0, 0.0)
     piece = stored(jax.lax.stop_gradient(piece))
     intercepts = curve.stress - curve.slope * curve.strain
     intercept, slope = intercepts[0], curve.slope[0]
     for index in range(1, len(intercepts)):
         intercept = jnp.where(piece >= index, intercepts[index], intercept)
         slope = jnp.where(piece >= index, curve.slope[index], slope)
-    start = intercept + slope * before
+    start, slope = stored(intercept + slope * before), stored(slope)
 
     # The reciprocal of the von Mises stress is nearly linear in the flow.
     flow = jnp.zeros_like(before)
@@ -155,4 +158,4 @@ def _flow(
         rate = start * (parts[0] * moduli[0] * second + parts[1] * moduli[1] * first)
         flow = flow + excess * square / jax.lax.stop_gradient(rate + slope * size * square)
         flow = jnp.where(flow > 0, flow, 0.0)
-    return flow, slope
+    return stored(flow), slope

@@ -14,11 +14,13 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import equinox as eqx
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
 from jaxsteel.core.leaves import Scalar
+from jaxsteel.execution.fusion import stored
 from jaxsteel.mechanics.local_gmnia import plasticity
 from jaxsteel.mechanics.local_gmnia.plasticity import Hardening, History
 from jaxsteel.mechanics.local_gmnia.resolution import Resolution
@@ -50,7 +52,7 @@ def through_wall(layers: int) -> tuple[np.ndarray, np.ndarray]:
     return places, places[order]
 
 
-def _total(terms: Iterable[Array]) -> Array:
+def total(terms: Iterable[Array]) -> Array:
     """Add a few arrays. XLA fuses this with its neighbours, which it does not do for a sum."""
     return functools.reduce(operator.add, terms)
 
@@ -68,6 +70,8 @@ class Segment(eqx.Module):
 
     operators: tuple[Float[Array, "plate unknown measure point"], ...]
     """The measures for a unit of each unknown, in each of the `FIELDS`."""
+    transposed: tuple[Float[Array, "plate measure*point unknown"], ...]
+    """The same, laid out as a matrix product wants its second factor."""
     bow: Float[Array, "2 plate point"]
     """The imperfection's slopes along and across."""
     weight: Float[Array, "plate point"]
@@ -121,10 +125,10 @@ class Segment(eqx.Module):
         splits = np.cumsum([x.shape[1] for x in self.operators[:-1]])
         parts = jnp.split(unknowns, splits, 1)
         (v_x, v_s), (curved, u_x, u_s), (*bent, w_x, w_s) = (
-            jnp.einsum("pu,pumq->mpq", part, x, precision="highest")
+            jnp.einsum("pu,pumq->pmq", part, x, precision="highest").swapaxes(0, 1)
             for part, x in zip(parts, self.operators, strict=True)
         )
-        slopes = w_x + self.bow[0], w_s + self.bow[1]
+        slopes = stored(w_x + self.bow[0]), stored(w_s + self.bow[1])
         membrane = (
             u_x + w_x * (self.bow[0] + w_x / 2),
             v_s + w_s * (self.bow[1] + w_s / 2),
@@ -133,58 +137,60 @@ class Segment(eqx.Module):
         own, across = (jnp.asarray(x)[:, None, None] for x in through_wall(self.resolution.layers))
         # The wall contracts freely under the section's curvature, which is the same all along it.
         strain = tuple(
-            middle + own * bending + across * share * curved
+            stored(middle + own * bending + across * share * curved)
             for middle, bending, share in zip(membrane, bent, (1, -0.5, 0), strict=True)
         )
         stress, tangent, history = plasticity.respond(self.curve, strain, history)
+        stress = tuple(map(stored, stress))
 
         rates = self._rates(slopes)
         layers = range(2 * self.resolution.layers)
-        forces = _total(rates[i][:, k] * stress[i][k] for i in range(3) for k in layers)
+        forces = total(rates[i][:, :, k] * stress[i][k][:, None] for i in range(3) for k in layers)
+        forces = stored(forces * self.weight[:, None])
         unbalanced = jnp.concatenate(
             [
-                jnp.einsum("pumq,mpq->pu", x, (forces * self.weight)[field], precision="highest")
+                jnp.einsum("pumq,pmq->pu", x, forces[:, field], precision="highest")
                 for x, field in zip(self.operators, FIELDS, strict=True)
             ],
             1,
         )
         unbalanced = unbalanced.at[0, self.plane].add(-multiplier * self.pattern(unknowns))
-        stiffness = self._stiffness(rates, stress, tangent)
-        stiffness = stiffness.at[0, self.plane, self.plane].add(-multiplier * jnp.diag(self.sag))
-        return Response(unbalanced, stiffness, history)
+        return Response(unbalanced, self._stiffness(rates, stress, tangent), history)
 
-    def _rates(
-        self, slopes: tuple[Array, Array]
-    ) -> list[Float[Array, "measure layer plate point"]]:
+    def _rates(self, slopes: tuple[Array, Array]) -> list[Float[Array, "plate measure layer point"]]:
         """Return the derivative of each of the three strains by the measures."""
         own, across = through_wall(self.resolution.layers)
-        fixed = np.zeros((3, MEASURES, len(own)))
-        fixed[(0, 1, 2), (1, 3, 2)], fixed[(0, 1, 2), (4, 5, 6)] = 1, own
-        fixed[0, 0], fixed[1, 0] = across, -across / 2
-        x, s = (jnp.asarray(row)[:, None, None, None] for row in np.eye(MEASURES)[-2:])
-        varying = x * slopes[0], s * slopes[1], x * slopes[1] + s * slopes[0]
-        return [jnp.asarray(a)[..., None, None] + b for a, b in zip(fixed, varying, strict=True)]
+        fixed = np.zeros((3, MEASURES, len(own), 1))
+        fixed[(0, 1, 2), (1, 3, 2)], fixed[(0, 1, 2), (4, 5, 6)] = 1, own[:, None]
+        fixed[0, 0, :, 0], fixed[1, 0, :, 0] = across, -across / 2
+        x, s = (jnp.asarray(row)[:, None, None] for row in np.eye(MEASURES)[-2:])
+        along, sideways = (slope[:, None, None] for slope in slopes)
+        varying = x * along, s * sideways, x * sideways + s * along
+        return [jnp.asarray(a) + b for a, b in zip(fixed, varying, strict=True)]
 
     def _stiffness(self, rates: list[Array], stress: tuple, tangent: tuple) -> Array:
         layers = range(2 * self.resolution.layers)
-        stressed = [_total(tangent[i][j] * rates[j] for j in range(3)) for i in range(3)]
-        moduli = _total(
-            rates[i][:, None, k] * stressed[i][None, :, k] for i in range(3) for k in layers
+        tangent = jax.tree.map(lambda x: stored(x * self.weight).swapaxes(0, 1)[:, None], tangent)
+        stressed = [total(tangent[i][j] * rates[j] for j in range(3)) for i in range(3)]
+        moduli = total(
+            rates[i][:, :, None, k] * stressed[i][:, None, :, k] for i in range(3) for k in layers
         )
         x, s = np.eye(MEASURES)[-2:]
         pairs = np.outer(x, x), np.outer(s, s), np.outer(x, s) + np.outer(s, x)
-        moduli += _total(
-            jnp.asarray(pair)[..., None, None] * _total(part[k] for k in layers)
-            for pair, part in zip(pairs, stress, strict=True)
+        forces = (stored(total(part[k] for k in layers) * self.weight) for part in stress)
+        moduli += total(
+            jnp.asarray(pair)[..., None] * force[:, None, None]
+            for pair, force in zip(pairs, forces, strict=True)
         )
-        moduli = jnp.moveaxis(moduli * self.weight, 2, 0)
+        moduli = stored(moduli)
 
         def block(row: int, column: int) -> Array:
-            part, right = moduli[:, None, FIELDS[row], FIELDS[column]], self.operators[column]
-            right = _total(part[:, :, :, m] * right[:, :, None, m] for m in range(right.shape[2]))
-            return jnp.einsum("pumq,pvmq->puv", self.operators[row], right, precision="highest")
+            part, left = moduli[:, None, FIELDS[row], FIELDS[column]], self.operators[row]
+            left = total(part[:, :, m] * left[:, :, m, None] for m in range(left.shape[2]))
+            left = left.reshape(*left.shape[:2], -1)
+            return jnp.matmul(left, self.transposed[column], precision="highest")
 
-        blocks = {(i, j): block(i, j) for i in range(3) for j in range(i, 3)}
+        blocks = {(i, j): block(i, j) for i in range(3) for j in range(i + 1)}
         return jnp.block(
-            [[blocks[i, j] if i <= j else blocks[j, i].mT for j in range(3)] for i in range(3)]
+            [[blocks[i, j] if i >= j else blocks[j, i].mT for j in range(3)] for i in range(3)]
         )
