@@ -1,4 +1,8 @@
-"""The shapes that a plate can take: polynomials across it, times harmonics along it.
+"""The shapes that a plate can take across its width.
+
+They are polynomials on the flat. Between the flat and a junction, where one point stands for the
+plate, the strain keeps the value that it has at the flat's end. A polynomial could form a hinge
+there that the point would miss.
 
 The first two terms of each set belong to the plate's junctions, and the rest vanish there.
 """
@@ -15,61 +19,66 @@ from jaxsteel.mechanics.local_gmnia.walls import Wall
 Terms = Float[Array, "derivative term point"]
 """Each term's value, and its first and second derivatives along s."""
 
-_X = Polynomial([0.0, 1.0])
-
-
-def _integrals(count: int, first: int, times: int, start: int) -> list[Polynomial]:
-    """Return integrals of the Legendre polynomials on (start, 1), which keep the terms apart."""
-    basis = (Legendre.basis(first + n, domain=[start, 1]) for n in range(count))
-    return [p.convert(kind=Polynomial).integ(times, lbnd=start) for p in basis]
-
 
 @functools.cache
-def _coefficients(kind: str, count: int) -> np.ndarray:
-    if kind == "bending":
-        lifts = [(_X + 1) ** 2 * (_X - 2) / 4, (_X - 1) ** 2 * (_X + 2) / 4]
-        turns = [(_X + 1) ** 2 * (_X - 1) / 4, (_X - 1) ** 2 * (_X + 1) / 4]
-        terms = [*lifts, *turns, *_integrals(count - 2, 2, 2, -1)]
-    elif kind == "stretching":
-        terms = [(1 + _X) / 2, (1 - _X) / 2, *_integrals(count - 2, 1, 1, -1)]
-    else:
-        terms = _integrals(count // 2, 0, 2 if kind == "outstand bending" else 1, 0)
-    table = np.zeros((3, len(terms), max(len(term.coef) for term in terms)))
-    for order, index in np.ndindex(table.shape[:2]):
-        values = terms[index].deriv(order).coef
-        table[order, index, : len(values)] = values
+def _coefficients(order: int, count: int) -> Float[np.ndarray, "power derivative term"]:
+    """Return powers below the order, and then integrals of that order of Legendre polynomials."""
+    terms = [Polynomial.basis(n) for n in range(order)]
+    terms += [Legendre.basis(n).convert(kind=Polynomial).integ(order) for n in range(count - order)]
+    table = np.zeros((count, 3, count))
+    for derivative, index in np.ndindex(order + 1, count):
+        values = terms[index].deriv(derivative).coef
+        table[: len(values), derivative, index] = values
     return table
 
 
-def _evaluate(kind: str, count: int, s: Array, length: Array) -> Terms:
-    """Return length·p(s/length) for each polynomial p of the kind."""
-    table, x = jnp.asarray(_coefficients(kind, count)), s / length
-    values = jnp.zeros_like(x)
-    for power in reversed(range(table.shape[-1])):
-        values = values * x + table[..., power, None]
-    return values * jnp.stack([length, jnp.ones_like(length), 1 / length])[:, None, None]
+def _extended(order: int, count: int, x: Array) -> Terms:
+    """Return the polynomials of x, with the derivative of that order held beyond ±1."""
+    inside = jnp.where(abs(x) > 1, jnp.sign(x), x)
+    table, beyond, values = jnp.asarray(_coefficients(order, count)), x - inside, 0.0
+    for coefficients in table[::-1]:
+        values = values * inside + coefficients[..., None]
+    value, slope, bend = jnp.asarray(values)
+    return jnp.stack([value + beyond * (slope + beyond * bend / 2), slope + beyond * bend, bend])
 
 
-def _on_each_side(first: Terms, terms: Terms, s: Array) -> Terms:
-    """Give each outstand of a flange its own copy of terms that are functions of |s|."""
-    terms = terms * jnp.stack([s**0, jnp.sign(s), s**0])[:, None]
+def _held(order: int, count: int, s: Array, ends: Array, flat: tuple[Array, Array]) -> Terms:
+    """Return terms that vanish at the ends with their derivatives below the order.
+
+    Before them comes one term for each of those conditions, for which it is 1.
+    """
+    middle, half = (flat[1] + flat[0]) / 2, (flat[1] - flat[0]) / 2
+    terms = _extended(order, count, (jnp.concatenate([s, ends]) - middle) / half)
+    terms *= jnp.stack([half, jnp.ones_like(half), 1 / half])[:, None, None]
+    terms, at_ends = terms[..., : len(s)], terms[:order, :, len(s) :].mT.reshape(-1, count)
+    held = len(at_ends)
+    inverse = jnp.linalg.inv(at_ends[:, :held])
+    units = jnp.einsum("dtp,tc->dcp", terms[:, :held], inverse, precision="highest")
+    offsets = jnp.einsum("dcp,ct->dtp", units, at_ends[:, held:], precision="highest")
+    return jnp.concatenate([units, terms[:, held:] - offsets], 1)
+
+
+def _outstands(wall: Wall, order: int, count: int, s: Array, root: Array, first: Array) -> Terms:
+    """Return the junction's term, and then each further term on one outstand and on the other."""
+    terms = _held(order, order + count // 2, abs(s), root[None], (wall.edge, wall.half_width))
+    terms = terms[:, order:] * jnp.stack([s**0, jnp.sign(s), s**0])[:, None]
     sides = terms[:, :, None] * jnp.stack([s > 0, s < 0])
     return jnp.concatenate([first[:, None], sides.reshape(3, -1, len(s))], 1)
 
 
 def bending_terms(wall: Wall, has_tips: bool, count: int, s: Array) -> Terms:
     """Return the deflections at the points s. A junction's term turns it by one radian."""
-    free = wall.half_width - wall.arm
     if has_tips:
-        terms = _evaluate("outstand bending", count, abs(s) - wall.arm, free)
-        return _on_each_side(jnp.stack([s, s**0, 0 * s]), terms, s)
-    terms = _evaluate("bending", count, s, free)
-    return jnp.concatenate([terms[:, 2:4] + wall.arm / free * terms[:, :2], terms[:, 4:]], 1)
+        return _outstands(wall, 2, count, s, wall.arm, jnp.stack([s, s**0, 0 * s]))
+    sides = jnp.array([1.0, -1.0])
+    terms = _held(2, count + 2, s, (wall.half_width - wall.arm) * sides, (-wall.edge, wall.edge))
+    turns = terms[:, 2:4] - wall.arm * sides[:, None] * terms[:, :2]
+    return jnp.concatenate([turns, terms[:, 4:]], 1)
 
 
 def stretching_terms(wall: Wall, has_tips: bool, count: int, s: Array) -> Terms:
     """Return the displacements in the plate's plane. A junction's term moves it by 1 mm."""
     if has_tips:
-        terms = _evaluate("outstand stretching", count, abs(s), wall.half_width) / wall.half_width
-        return _on_each_side(jnp.stack([s**0, 0 * s, 0 * s]), terms, s)
-    return _evaluate("stretching", count, s, wall.half_width) / wall.half_width
+        return _outstands(wall, 1, count, s, 0 * wall.arm, jnp.stack([s**0, 0 * s, 0 * s]))
+    ends = wall.half_width * jnp.array([1.0, -1.0])
+    return _held(1, count, s, ends, (-wall.edge, wall.edge))

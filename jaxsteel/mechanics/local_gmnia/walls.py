@@ -63,6 +63,8 @@ class Wall(NamedTuple):
 
     points: Points
     half_width: Scalar
+    edge: Scalar
+    """Where the Gauss points end, towards the junction."""
     arm: Scalar
     thickness: Scalar
 
@@ -184,7 +186,7 @@ def _i_walls(section: ISection, count: int) -> tuple[Wall, Wall]:
     middle = middle._replace(
         hinge=tf * jnp.sqrt(soft / root), bow=0.0, bow_slope=0.0, start=0.0, end=root / tip
     )
-    flange = Wall(_joined(middle, outstand), tip, root - soft, tf)
+    flange = Wall(_joined(middle, outstand), tip, root, root - soft, tf)
 
     soft = jnp.maximum(clear - r - toe, 0) + _fillet_length(r, tw, 2) + ROOT_FLEXIBILITY * tw
     soft = jnp.minimum(soft, level - toe)
@@ -192,7 +194,7 @@ def _i_walls(section: ISection, count: int) -> tuple[Wall, Wall]:
     end = end._replace(hinge=tw * jnp.sqrt(soft * tw / area), bow=0.0, bow_slope=0.0)
     end = end._replace(start=toe / clear, end=1.0, stressed=(clear - toe) * tw / area)
     points = _joined(web, end)
-    return flange, Wall(points._replace(second=1 + points.second), level, level - toe - soft, tw)
+    return flange, Wall(points._replace(second=1 + points.second), level, toe, level - toe - soft, tw)
 
 
 def _tube_walls(section: RHS, count: int, corner_extent: Scalar) -> tuple[Wall, Wall]:
@@ -221,7 +223,7 @@ def _tube_walls(section: RHS, count: int, corner_extent: Scalar) -> tuple[Wall, 
             hinge=t * (reach * t) / (corner / 2),
         )
         end = end._replace(bow=0.0, bow_slope=0.0, start=1.0, end=1.0, second=1.0)
-        return Wall(_joined(points, end), half, 0 * t, t)
+        return Wall(_joined(points, end), half, flat, 0 * t, t)
 
     flange, web = flat_widths(section)
     return wall(side, top, (y, z), flange), wall(top, side, (z, y), web)
