@@ -206,7 +206,7 @@ def build(specimen: Specimen, resolution: Resolution) -> Segment:
     bow = jnp.stack([bow, at_points(points.bow_slope, np.cos(angles))])
 
     valid = specimen.is_valid & laws[0].is_valid & laws[-1].is_valid
-    valid &= jnp.all(abs(residual) <= stress[-2])
+    valid &= jnp.all(abs(residual) <= stress[-1])
     load = nan_unless(valid, _load_vector(specimen) / load_size(specimen))
     reach = jnp.stack([1, section.h / 2, section.b / 2])
     # The segment's mean deflection from its chord is the curvature times L²/12.

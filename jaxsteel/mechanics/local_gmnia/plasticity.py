@@ -22,7 +22,6 @@ from jaxsteel.model.materials import POISSON
 
 _CHORDS = {True: 6, False: 15}
 """The pieces of the hardening curve, by whether the law itself is made of straight lines."""
-_LAST_STRAIN = 1.0
 _RETURNS = 2
 _TINY = 1e-12
 
@@ -68,17 +67,17 @@ def _true_curve(law: Law, chords: int) -> tuple[Array, Array]:
         start * (end / start) ** (jnp.arange(count) / count)
         for (start, end), count in zip(itertools.pairwise(corners), counts, strict=True)
     ]
-    strain = jnp.concatenate([*parts, jnp.stack([corners[-1], corners[-1] + _LAST_STRAIN / 10])])
+    strain = jnp.concatenate([*parts, corners[-1][None]])
     stress = law.stress(strain) * (1 + strain)
     plastic = jnp.log1p(strain) - stress / law.E
     return jnp.maximum(plastic - plastic[0], 0), stress
 
 
 def hardening(E: Array, strain: Array, stress: Array) -> Hardening:
-    """Return the pieces between points that run along the first axis."""
+    """Return the pieces between points that run along the first axis. The last piece is level."""
     rise, run = jnp.diff(stress, axis=0), jnp.diff(strain, axis=0)
     slope = safe_divide(rise, jnp.where(run > 1e-7, run, 0.0))
-    return Hardening(E, strain[:-1], stress[:-1], slope)
+    return Hardening(E, strain, stress, jnp.concatenate([slope, 0 * slope[:1]]))
 
 
 def prestressed(curve: Hardening, stress: Array) -> History:
