@@ -18,7 +18,7 @@ from jaxsteel.mechanics.fibres import FibreMethod
 from jaxsteel.mechanics.local_gmnia.half_wave import elastic_buckle
 from jaxsteel.mechanics.local_gmnia.model import Specimen
 from jaxsteel.mechanics.local_gmnia.peaks import Summary, analyse
-from jaxsteel.mechanics.local_gmnia.resolution import DENSITIES, Resolution
+from jaxsteel.mechanics.local_gmnia.resolution import DENSITIES, I_SECTION, TUBE, Resolution
 from jaxsteel.mechanics.local_gmnia.walls import is_mostly_flat
 from jaxsteel.mechanics.rows import map_each
 from jaxsteel.model.laws import Law, Rossi
@@ -68,9 +68,8 @@ class LocalGMNIA(FibreMethod):
             limits = f"between {lowest} and {highest}"
             raise InputError(f"LocalGMNIA: density = {self.density!r}, but it must lie {limits}")
 
-    @property
-    def _resolution(self) -> Resolution:
-        return Resolution.of(self.density)
+    def _resolution(self, section: Plated) -> Resolution:
+        return (I_SECTION if isinstance(section, ISection) else TUBE).scaled(self.density)
 
     @property
     def _row_bytes(self) -> int:
@@ -136,7 +135,7 @@ def _prepare(row: tuple[LocalGMNIA, Plated, Material, Load]) -> Specimen:
 def _row(
     method: LocalGMNIA, section: Plated, material: Material, load: Load
 ) -> tuple[Batch, Summary]:
-    R, path = analyse(_prepare, method._resolution, (method, section, material, load))
+    R, path = analyse(_prepare, method._resolution(section), (method, section, material, load))
     unit = jax.lax.stop_gradient(material.yield_strain)
     path = path._replace(peak_strain=path.peak_strain / unit, strain=path.strain / unit)
     return nan_unless(jnp.isfinite(R), R), path

@@ -122,7 +122,8 @@ def respond(
     along, coupled = (bulk + G - (mean + half)) * stretch**2, (bulk - G) * stretch
     elastic = (along, coupled, 0.0), (coupled, bulk + G, 0.0), (0.0, 0.0, G)
     tangent = tuple(
-        tuple(elastic[i][j] - loss * (normal[min(i, j)] * normal[max(i, j)]) for j in range(3)) for i in range(3)
+        tuple(elastic[i][j] - loss * (normal[min(i, j)] * normal[max(i, j)]) for j in range(3))
+        for i in range(3)
     )
     return ((mean + half) * stretch, mean - half, shear), tangent, history
 

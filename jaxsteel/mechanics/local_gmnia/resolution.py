@@ -8,37 +8,40 @@ DENSITIES = (0.5, 3)
 class Resolution(NamedTuple):
     """The numbers of terms, points and steps. Every number of terms is odd."""
 
-    deflection: tuple[int, ...] = (7, 5, 3)
+    deflection: tuple[int, ...]
     """Terms across a plate for w, with 1, 3, 5, ... half-waves along it."""
-    axial: tuple[int, ...] = (5, 3)
+    axial: tuple[int, ...]
     """The same for u, with 2, 4, ... half-waves."""
-    transverse: tuple[int, ...] = (7, 5, 3)
+    transverse: tuple[int, ...]
     """The same for v, with 0, 2, 4, ... half-waves."""
     across: int = 12
     """Points across a plate, two of them in its junctions."""
-    along: int = 4
+    along: int = 3
     """Points from a crest of the buckle to its node."""
     layers: int = 2
     """Layers through a wall, of two points each. It is even."""
-    step: float = 0.22
+    step: float = 0.3
     """The logarithm of the factor by which a full step raises the strain."""
-    tolerance: float = 1e-3
+    tolerance: float = 2e-3
     """The last correction of a step, as a share of the deformation."""
 
-    @staticmethod
-    def of(density: float) -> "Resolution":
-        """Return the usual resolution, scaled. From a density of 1.5 there is one more harmonic."""
-        usual = Resolution()
+    def scaled(self, density: float) -> "Resolution":
+        """Return a finer or a coarser one. Each half of a density adds a harmonic."""
+        more = int(2 * max(density - 1, 0))
 
-        def scaled(counts: tuple[int, ...]) -> tuple[int, ...]:
-            counts += counts[-1:] * (density >= 1.5)
-            return tuple(max(2 * round((count - 1) / 2 * density) + 1, 3) for count in counts)
+        def terms(counts: tuple[int, ...]) -> tuple[int, ...]:
+            return tuple(2 * round((n - 1) / 2 * density) + 1 for n in counts + counts[-1:] * more)
 
         return Resolution(
-            *map(scaled, usual[:3]),
-            across=2 * round((usual.across / 2 - 1) * density + 0.01) + 2,
-            along=max(round(usual.along * density), 3),
-            layers=usual.layers * (1 + (density >= 1.5)),
-            step=usual.step / density,
-            tolerance=usual.tolerance / max(density, 1) ** 4,
+            *map(terms, (self.deflection, self.axial, self.transverse)),
+            across=2 * round((self.across / 2 - 1) * density + 0.01) + 2,
+            along=self.along + 2 * more,
+            layers=self.layers * (1 + (density >= 2)),
+            step=self.step / density,
+            tolerance=self.tolerance / max(density, 1) ** 4,
         )
+
+
+TUBE = Resolution((7, 7), (7,), (7, 7))
+I_SECTION = Resolution((9, 7, 5), (7, 5), (9, 9, 5))
+"""A flange shares its terms between two outstands, whose buckles fold more sharply."""

@@ -10,7 +10,7 @@ junctions, w inside it. Every plate holds a copy of those that it shares.
 
 import functools
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import equinox as eqx
@@ -22,7 +22,7 @@ from jaxtyping import Array, Float
 from jaxsteel.core.leaves import Scalar
 from jaxsteel.execution.fusion import stored
 from jaxsteel.mechanics.local_gmnia import plasticity
-from jaxsteel.mechanics.local_gmnia.plasticity import Hardening, History
+from jaxsteel.mechanics.local_gmnia.plasticity import Hardening, History, Triple
 from jaxsteel.mechanics.local_gmnia.resolution import Resolution
 from jaxsteel.mechanics.local_gmnia.walls import Plate
 from jaxsteel.mechanics.strain_limited.problem import Hull
@@ -141,12 +141,9 @@ class Segment(eqx.Module):
             for middle, bending, share in zip(membrane, bent, (1, -0.5, 0), strict=True)
         )
         stress, tangent, history = plasticity.respond(self.curve, strain, history)
-        stress = tuple(map(stored, stress))
 
-        rates = self._rates(slopes)
-        layers = range(2 * self.resolution.layers)
-        forces = total(rates[i][:, :, k] * stress[i][k][:, None] for i in range(3) for k in layers)
-        forces = stored(forces * self.weight[:, None])
+        stress = tuple(stored(x * self.weight) for x in stress)
+        forces = stored(jnp.stack(self._resultants(stress, slopes), 1))
         unbalanced = jnp.concatenate(
             [
                 jnp.einsum("pumq,pmq->pu", x, forces[:, field], precision="highest")
@@ -155,38 +152,49 @@ class Segment(eqx.Module):
             1,
         )
         unbalanced = unbalanced.at[0, self.plane].add(-multiplier * self.pattern(unknowns))
-        return Response(unbalanced, self._stiffness(rates, stress, tangent), history)
+        return Response(unbalanced, self._stiffness(slopes, forces, tangent), history)
 
-    def _rates(self, slopes: tuple[Array, Array]) -> list[Float[Array, "plate measure layer point"]]:
-        """Return the derivative of each of the three strains by the measures."""
-        own, across = through_wall(self.resolution.layers)
-        fixed = np.zeros((3, MEASURES, len(own), 1))
-        fixed[(0, 1, 2), (1, 3, 2)], fixed[(0, 1, 2), (4, 5, 6)] = 1, own[:, None]
-        fixed[0, 0, :, 0], fixed[1, 0, :, 0] = across, -across / 2
-        x, s = (jnp.asarray(row)[:, None, None] for row in np.eye(MEASURES)[-2:])
-        along, sideways = (slope[:, None, None] for slope in slopes)
-        varying = x * along, s * sideways, x * sideways + s * along
-        return [jnp.asarray(a) + b for a, b in zip(fixed, varying, strict=True)]
+    def _resultants(self, stress: Sequence[Array], slopes: Sequence[Array]) -> list[Array]:
+        """Return what does work on each measure, from the stresses in each layer."""
+        own, section = (x.tolist() for x in through_wall(self.resolution.layers))
 
-    def _stiffness(self, rates: list[Array], stress: tuple, tangent: tuple) -> Array:
-        layers = range(2 * self.resolution.layers)
-        tangent = jax.tree.map(lambda x: stored(x * self.weight).swapaxes(0, 1)[:, None], tangent)
-        stressed = [total(tangent[i][j] * rates[j] for j in range(3)) for i in range(3)]
-        moduli = total(
-            rates[i][:, :, None, k] * stressed[i][:, None, :, k] for i in range(3) for k in layers
-        )
-        x, s = np.eye(MEASURES)[-2:]
-        pairs = np.outer(x, x), np.outer(s, s), np.outer(x, s) + np.outer(s, x)
-        forces = (stored(total(part[k] for k in layers) * self.weight) for part in stress)
-        moduli += total(
-            jnp.asarray(pair)[..., None] * force[:, None, None]
-            for pair, force in zip(pairs, forces, strict=True)
-        )
-        moduli = stored(moduli)
+        def moment(places: list[float], values: Array) -> Array:
+            return total(place * layer for place, layer in zip(places, values, strict=True))
+
+        along, across, shear = map(total, stress)
+        return [
+            moment(section, stress[0] - stress[1] / 2),
+            *(along, shear, across),
+            *(moment(own, part) for part in stress),
+            along * slopes[0] + shear * slopes[1],
+            across * slopes[1] + shear * slopes[0],
+        ]
+
+    def _stiffness(
+        self, slopes: Sequence[Array], forces: Array, tangent: Sequence[Triple]
+    ) -> Array:
+        own, section = through_wall(self.resolution.layers)
+        fixed = np.zeros((3, len(own), 1, MEASURES, 1))
+        fixed[(0, 1, 2), ..., (1, 3, 2), 0] = 1
+        fixed[(0, 1, 2), ..., (4, 5, 6), 0] = own[:, None]
+        fixed[0, :, 0, 0, 0], fixed[1, :, 0, 0, 0] = section, -section / 2
+        x, s = (jnp.asarray(unit)[:, None] for unit in np.eye(MEASURES)[-2:])
+        slopes = [slope[:, None] for slope in slopes]
+        varying = x * slopes[0], s * slopes[1], x * slopes[1] + s * slopes[0]
+        # The derivatives by the measures: of the strains, the stresses and the resultants.
+        strains = [jnp.asarray(a) + b for a, b in zip(fixed, varying, strict=True)]
+        tangent = jax.tree.map(lambda x: stored(x * self.weight)[:, :, None], tangent)
+        stresses = [stored(total(map(jnp.multiply, row, strains))) for row in tangent]
+        moduli = self._resultants(stresses, slopes)
+        along, shear, across = (forces[:, measure, None] for measure in (1, 2, 3))
+        moduli[-2:] = moduli[-2] + along * x + shear * s, moduli[-1] + across * s + shear * x
+        moduli = [stored(row) for row in moduli]
 
         def block(row: int, column: int) -> Array:
-            part, left = moduli[:, None, FIELDS[row], FIELDS[column]], self.operators[row]
-            left = total(part[:, :, m] * left[:, :, m, None] for m in range(left.shape[2]))
+            left = total(
+                part[:, None, FIELDS[column]] * self.operators[row][:, :, index, None]
+                for index, part in enumerate(moduli[FIELDS[row]])
+            )
             left = left.reshape(*left.shape[:2], -1)
             return jnp.matmul(left, self.transposed[column], precision="highest")
 

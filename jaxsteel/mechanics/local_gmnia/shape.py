@@ -56,7 +56,7 @@ def buckled_shape(method: LocalGMNIA, section: Any, material: Material, load: Lo
 
 @jax.jit
 def _shape(method: LocalGMNIA, section: Any, material: Material, load: Load) -> tuple[Array, ...]:
-    specimen, resolution = method._specimen(section, material, load), method._resolution
+    specimen, resolution = method._specimen(section, material, load), method._resolution(section)
     segment = model.build(specimen, resolution)
     trace = follow(segment)
     path, best = trace.path, jnp.argmax(trace.weights)

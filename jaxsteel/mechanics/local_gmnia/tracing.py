@@ -135,7 +135,12 @@ def _advance(segment: Segment, norms: Unknowns, state: _State) -> _State:
     stiffness = response.stiffness + springs[..., None] * jnp.eye(norms.shape[1])
     pattern = segment.pattern(state.unknowns)
     (correction, direction), (change, slope) = solve_bordered(
-        segment, stiffness, -response.unbalanced, state.multiplier, (pattern, normal), strain - reached
+        segment,
+        stiffness,
+        -response.unbalanced,
+        state.multiplier,
+        (pattern, normal),
+        strain - reached,
     )
 
     def size(x: Unknowns) -> Scalar:

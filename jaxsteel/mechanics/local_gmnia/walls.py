@@ -194,7 +194,9 @@ def _i_walls(section: ISection, count: int) -> tuple[Wall, Wall]:
     end = end._replace(hinge=tw * jnp.sqrt(soft * tw / area), bow=0.0, bow_slope=0.0)
     end = end._replace(start=toe / clear, end=1.0, stressed=(clear - toe) * tw / area)
     points = _joined(web, end)
-    return flange, Wall(points._replace(second=1 + points.second), level, toe, level - toe - soft, tw)
+    return flange, Wall(
+        points._replace(second=1 + points.second), level, toe, level - toe - soft, tw
+    )
 
 
 def _tube_walls(section: RHS, count: int, corner_extent: Scalar) -> tuple[Wall, Wall]:
