@@ -17,7 +17,15 @@ import jax.numpy as jnp
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.explanation import Explanation
 from jaxsteel.core.leaves import Batch
-from jaxsteel.core.method import Given, Ingredient, Method, check_arguments, is_own, settle
+from jaxsteel.core.method import (
+    Given,
+    Ingredient,
+    Method,
+    check_arguments,
+    flag_range,
+    is_own,
+    settle,
+)
 from jaxsteel.execution.traces import TraceKey, digest
 
 AnyMethod = Callable[..., Any]
@@ -149,7 +157,7 @@ class _Subclass(_Adapter):
         found = self.rule.evaluate(section, material, load, given)
         if not isinstance(found, Explanation):
             raise InputError(f"{self._name}.evaluate must return Explanation(R), not {found!r:.60}")
-        return found
+        return flag_range(self.rule, found, section, material, load)
 
     def _warn(self, section: Any, load: Any) -> None:
         self.rule._warn(section, load)

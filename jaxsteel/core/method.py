@@ -1,6 +1,7 @@
 """The one signature that every method has, and the work that all methods share."""
 
 import abc
+import copy
 import functools
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
@@ -66,6 +67,11 @@ class Method(eqx.Module):
     tabulated: ClassVar[bool] = False
     """Whether a surface also tabulates R where it is smooth. The moments' signs must not matter."""
     _is_compiled: ClassVar[bool] = True
+    # The converter sets the field even where a subclass has a constructor of its own.
+    _range: Any = eqx.field(
+        default=None, converter=lambda x: x, static=True, init=False, repr=False
+    )
+    """The `Range` of the rows that the coefficients were fitted to, if they were."""
 
     def __call__(self, section: Any, material: Any, load: Any) -> Batch:
         """Return R, with the shape to which the section, the material and the load broadcast."""
@@ -170,7 +176,28 @@ def ingredient_values(
 def evaluate(method: Method, section: Any, material: Any, load: Any, given: Given) -> Explanation:
     """Apply the formulas to the ingredients' values."""
     raw = method.evaluate(section, material, directed(load), given)
-    return settle(raw, section, material, load)
+    return settle(flag_range(method, raw, section, material, load), section, material, load)
+
+
+def range_of(method: Any) -> Any:
+    """Return the range of a fitted `Method`, or None."""
+    return method._range if isinstance(method, Method) else None
+
+
+def with_range(method: Any, fitted_to: Any) -> Any:
+    """Return a `Method` that flags the rows outside a range. Any other callable has no flags."""
+    if not isinstance(method, Method) or method._range == fitted_to:
+        return method
+    changed = copy.copy(method)
+    object.__setattr__(changed, "_range", fitted_to)
+    return changed
+
+
+def flag_range(method: Method, raw: Explanation, *case: Any) -> Explanation:
+    """Add the flags of the rows that lie outside the data to which the method was fitted."""
+    if method._range is None:
+        return raw
+    return Explanation(raw.R, raw.flags | method._range.flags(*case), raw.steps)
 
 
 def settle(raw: Explanation, section: Any, material: Any, load: Any) -> Explanation:

@@ -12,8 +12,10 @@ import jaxsteel
 from jaxsteel.core.adapter import AnyMethod, name_of
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.leaves import check_choice, leaf
+from jaxsteel.core.method import range_of, with_range
 from jaxsteel.model import laws
 from jaxsteel.model.materials import Material
+from jaxsteel.model.ranges import Range
 from jaxsteel.studies.coefficients import coefficients
 
 METHODS = (
@@ -65,6 +67,8 @@ def options_of(part: Any, prefix: str = "") -> tuple[dict[str, Any], set[str]]:
             inner, names = options_of(value, f"{prefix}{name}.")
             options[name] = {"type": type(value).__name__, "options": inner}
             covered |= names
+            if fitted_to := range_of(value):
+                options[name]["range"] = fitted_to.limits
         elif _is_plain(value) and (name in static or not isinstance(value, float)):
             options[name] = value
         elif eqx.is_array(value) and not (eqx.is_array(usual) and usual.shape == np.shape(value)):
@@ -114,7 +118,8 @@ def _build(name: Any, options: Any) -> Any:
 
 def _value(value: Any) -> Any:
     if isinstance(value, dict):
-        return _build(value.get("type"), value.get("options", {}))
+        part = _build(value.get("type"), value.get("options", {}))
+        return with_range(part, Range.of(value["range"])) if "range" in value else part
     return tuple(map(_value, value)) if isinstance(value, list) else value
 
 
@@ -131,7 +136,7 @@ def _build_law(kind: Any, values: dict[str, Any]) -> Any:
 def plain_options(method: Any, prefix: str = "") -> dict[str, Any]:
     """Return what a user's method holds besides coefficients, as far as JSON can hold it."""
     if isinstance(method, eqx.Module):
-        fields = dataclasses.fields(method)
+        fields = [field for field in dataclasses.fields(method) if field.name != "_range"]
         found = [(f.name, getattr(method, f.name), f.metadata.get("static")) for f in fields]
     else:
         parameters = inspect.signature(method).parameters.values()

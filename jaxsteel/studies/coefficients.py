@@ -22,7 +22,7 @@ from jaxsteel.core.leaves import (
     walk_coefficients,
     within,
 )
-from jaxsteel.core.method import Method
+from jaxsteel.core.method import Method, with_range
 
 
 def coefficients(method: AnyMethod) -> dict[str, Any]:
@@ -95,14 +95,14 @@ def select_entries(method: AnyMethod, names: str | Iterable[str] | None) -> list
 
 
 class Packed(eqx.Module):
-    """A method as one vector of numbers, so that compiled code serves any coefficient values."""
+    """A method as one vector of numbers, so that compiled code serves any values and any range."""
 
     values: Any
     structure: Any = eqx.field(static=True)
     shapes: tuple[tuple[int, ...], ...] = eqx.field(static=True)
 
     def __init__(self, method: Method) -> None:
-        leaves, self.structure = jax.tree.flatten(method)
+        leaves, self.structure = jax.tree.flatten(with_range(method, None))
         self.shapes = tuple(map(np.shape, leaves))
         self.values = np.concatenate([[], *map(np.ravel, leaves)])
 

@@ -126,6 +126,8 @@ def predict(method: AnyMethod, prepared: Prepared) -> Predictions:
             size = plan().study_chunk(len(rows))
             found = map_chunks(lambda chunk: _kept(method.explain(*chunk)), inputs[:3], size)
         R[rows], flags[rows], slenderness[rows] = found
+        if method._range is not None:  # `Packed` leaves it out.
+            flags[rows] |= np.where(np.isinf(R[rows]), 0, method._range.flags(*inputs[:3]))
     return checked(Predictions(R, flags, slenderness, prepared.uncovered))
 
 

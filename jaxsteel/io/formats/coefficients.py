@@ -16,9 +16,11 @@ import numpy as np
 
 from jaxsteel.core.adapter import AnyMethod, name_of
 from jaxsteel.core.errors import InputError
+from jaxsteel.core.method import range_of, with_range
 from jaxsteel.io import recipes
 from jaxsteel.io.output.files import COEFFICIENT_SUFFIXES, PathLike, atomic
 from jaxsteel.io.sources import bundled_files, check_version, read_bytes, within
+from jaxsteel.model.ranges import Range
 from jaxsteel.studies.assessment import Assessment, governing_factor
 from jaxsteel.studies.calibration.result import Fit
 from jaxsteel.studies.coefficients import coefficients, replace
@@ -34,6 +36,7 @@ _SECTIONS = {
     "user_defined": bool,
     "options": dict,
     "coefficients": dict,
+    "range": dict,
     "fit": dict,
     "note": str,
 }
@@ -66,6 +69,8 @@ def _document(method: AnyMethod) -> dict[str, Any]:
         "jaxsteel_version": metadata.version("jaxsteel"),
         "method": name_of(method),
     }
+    if fitted_to := range_of(method):
+        document["range"] = fitted_to.limits
     if recipes.is_built_in(method):
         options, covered = recipes.options_of(method)
         values = {name: value for name, value in values.items() if name not in covered}
@@ -132,11 +137,16 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _method(document: dict[str, Any], values: dict[str, Any], like: AnyMethod | None) -> Any:
+    method = replace(_unfitted(document, like), values)
+    return with_range(method, Range.of(document["range"])) if "range" in document else method
+
+
+def _unfitted(document: dict[str, Any], like: AnyMethod | None) -> Any:
     name, options = document["method"], document.get("options", {})
     if not document.get("user_defined"):
         if like is not None:
             raise InputError(f"it holds the built-in method {name}, so load it without like=")
-        return replace(recipes.build_method(name, options), values)
+        return recipes.build_method(name, options)
     if like is None:
         raise InputError(
             f"it holds coefficients for a user's own method, {name}, and no code; "
@@ -148,7 +158,7 @@ def _method(document: dict[str, Any], values: dict[str, Any], like: AnyMethod | 
     for key, value in options.items():
         if own.get(key) != value:
             raise InputError(f"it was saved with {key} = {value!r}, but like has {own.get(key)!r}")
-    return replace(like, values)
+    return like
 
 
 def _provenance(result: Fit) -> dict[str, Any]:

@@ -13,7 +13,9 @@ import optax
 from jaxsteel.core.adapter import AnyMethod, name_of
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.leaves import Rule, check_choice, enforce, leaf, positive, within
+from jaxsteel.core.method import with_range
 from jaxsteel.execution.settings import in_float64
+from jaxsteel.model.ranges import Range
 from jaxsteel.studies.assessment import (
     Assessment,
     annex_d_steps,
@@ -70,6 +72,7 @@ def fit(
 
     Rows that the method does not cover are counted in ``result.before.left_out``. A coefficient
     that the rows do not determine keeps its value and is named in ``result.undetermined``.
+    A fitted `Method` flags each case that lies outside the rows of the fit.
 
     Args:
         free: names from `coefficients`, or their prefixes. By default, all that are meant to be
@@ -140,7 +143,8 @@ def fit(
         estimator = Estimator(model, prepared, criterion, steps, gamma_M, annex_d, meter.tick)
         search = _search(optimiser, batch_size, steps, batch_rng)
         estimate = estimator.estimate(np.ones(len(database)), search)
-        fitted = model.method_at(estimate.linear.x)
+        fitted_to = Range.around(group[1:] for group in database[used].groups)
+        fitted = with_range(model.method_at(estimate.linear.x), fitted_to)
         after = assess_prepared(fitted, prepared, annex_d)
         notes = _notes(model, estimate, before, after, gamma_M)
         meter.finish(1)
