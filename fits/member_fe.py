@@ -3,19 +3,14 @@
     python -m fits.member_fe
     python -m fits.member_fe --sections "HEA 200" "SHS 150x8" --material S355 -o mine.csv
 
-The work is cut into blocks, which run in parallel. A finished block is kept under a hash of its
-inputs and of the solver's source, so a run that was stopped resumes where it was.
+Each block has a checkpoint of `simulate`, so a run that was stopped resumes where it was.
 """
 
 import argparse
 import gzip
-import hashlib
 import itertools
 import math
-import multiprocessing
-import os
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,11 +19,11 @@ import numpy as np
 import polars as pl
 
 import jaxsteel as js
+from jaxsteel.io.output.databases import database_frame
 
 jax.config.update("jax_enable_x64", True)
 
-PACKAGE = Path(js.__file__).parent
-BUNDLED = PACKAGE / "data" / "databases" / "member-fe.csv.gz"
+BUNDLED = Path(js.__file__).parent / "data" / "databases" / "member-fe.csv.gz"
 
 BOISSONNADE_SECTIONS = ("IPE 200", "IPE 500", "HEB 300", "RHS 200x100x10")
 SLENDERNESSES = (0.5, 1.0, 1.5, 3.0)
@@ -61,15 +56,7 @@ HAYECK_GRADES = {
 """fy, fu, the end of the plateau in yield strains, and the hardening slope over E (§4.2.1)."""
 HAYECK_LENGTHS = range(3500, 7001, 500)
 
-COLUMNS = (
-    *("id", "source", "kind", "shape", "process", "family"),
-    *(f"{name} [mm]" for name in ("h", "b", "tw", "tf", "r", "t", "r_out", "d")),
-    *("fy [MPa]", "fu [MPa]", "E [MPa]", "length [mm]", "psi_y", "psi_z"),
-    *("buckling_length_z [mm]", "transverse_y", "transverse_z", "torsion_restrained"),
-    *("N [kN]", "My [kNm]", "Mz [kNm]"),
-    *("grid_section", "loading", "diagram", "grid_slenderness", "ends_at", "walls"),
-)
-SHAPES = {js.ISection: "I", js.RHS: "RHS", js.CHS: "CHS"}
+LABELS = ("grid_section", "loading", "diagram", "grid_slenderness", "ends_at", "walls")
 
 
 class Block(NamedTuple):
@@ -170,85 +157,39 @@ def bundled_blocks() -> Iterator[Block]:
     yield from hayeck_blocks()
 
 
-def analyse(block: Block) -> pl.DataFrame:
-    """Return the block's rows at failure. The loads of a failed analysis are NaN."""
-    name, method, member, material, load, labels = block
+def cases_of(block: Block) -> js.Database:
+    """Return the block's wanted rows."""
+    labels, (count,) = dict(block.labels), block.load.shape
+    wanted = np.broadcast_to(labels.pop("wanted"), count)
+    names = [f"{block.name} {k + 1}" for k in range(count)]
     # Both studies are of flexural buckling alone, so Hayeck's tubes too are analysed without twist.
-    held = js.Member(**vars(member) | {"torsion_restrained": True})
-    details = method.explain(held, material, load)
-    R, section = np.asarray(details.R), member.section
-    columns = {"id": [f"{name} {k + 1}" for k in range(len(R))], "kind": "fe", **labels}
-    columns |= {"shape": SHAPES[type(section)], "process": section.process}
-    columns |= {f"{key} [mm]": value for key, value in vars(section).items() if key != "process"}
-    if isinstance(section, js.RHS) and not np.isclose(section.r_in, section.r_out - section.t):
-        columns["r_out [mm]"] = None  # An empty cell stands for both radii of EN 10210.
-    columns |= {f"{key} [MPa]": getattr(material, key) for key in ("fy", "fu", "E")}
-    columns |= {
-        "family": material.family,
-        "length [mm]": member.length,
-        "torsion_restrained": str(member.torsion_restrained).lower(),
-    }
-    columns["buckling_length_z [mm]"] = np.where(member.Lcr_z < member.length, member.Lcr_z, None)
-    for axis, moment in (("y", load.My), ("z", load.Mz)):
-        # A span load is named for both axes, so that its rows are read as one batch.
-        columns[f"transverse_{axis}"] = transverse = getattr(member, f"transverse_{axis}")
-        applies = (moment != 0) & (transverse is None)
-        columns[f"psi_{axis}"] = np.where(applies, getattr(member, f"psi_{axis}"), None)
-    for key, value in (
-        ("N [kN]", load.N / 1e3),
-        ("My [kNm]", load.My / 1e6),
-        ("Mz [kNm]", load.Mz / 1e6),
-    ):
-        columns[key] = [f"{x:.5g}" for x in R * value]
-    columns["ends_at"] = np.where(details.has(js.Flag.STRAIN_LIMIT), "strain limit", "peak")
-    columns["walls"] = np.where(details.has(js.Flag.LOCAL_BUCKLING_IGNORED), "slender", "stocky")
-
-    def cells(value: Any) -> list[str | None]:
-        listed = np.broadcast_to(np.asarray(value), R.shape).tolist()
-        return [f"{x:.10g}" if isinstance(x, float) else x for x in listed]
-
-    table = {key: pl.Series(cells(columns.get(key)), dtype=pl.String) for key in COLUMNS}
-    return pl.DataFrame(table).filter(np.broadcast_to(labels["wanted"], R.shape))
+    held = js.Member(**vars(block.member) | {"torsion_restrained": True})
+    return js.Database(held, *block[3:5], id=names, **labels)[wanted]
 
 
-def run(block: Block, path: Path) -> None:
-    """Analyse a block, and write its file whole or not at all."""
-    analyse(block).write_csv(path.with_suffix(".part"))
-    path.with_suffix(".part").replace(path)
-
-
-def block_paths(blocks: list[Block], folder: Path) -> list[Path]:
-    """Name each block's file by all that its rows depend on."""
-    sources = [Path(__file__), *sorted(PACKAGE.glob("*/gmnia/*.py"))]
-    solver = b"".join(path.read_bytes() for path in sources)
-    paths = []
-    for block in blocks:
-        leaves, structure = jax.tree.flatten(block)
-        inputs = repr((structure, [np.asarray(x).tolist() for x in leaves])).encode()
-        paths.append(folder / f"{hashlib.sha256(solver + inputs).hexdigest()[:16]}.csv")
-    return paths
-
-
-def generate(blocks: list[Block], output: Path, folder: Path, jobs: int) -> None:
-    """Run the blocks that have no file yet, and write the rows that converged."""
+def generate(blocks: list[Block], output: Path, folder: Path) -> None:
+    """Analyse the rows that have no result in the folder yet, and write those that converged."""
     folder.mkdir(parents=True, exist_ok=True)
-    paths = block_paths(blocks, folder)
-    missing = [
-        (block, path) for block, path in zip(blocks, paths, strict=True) if not path.exists()
-    ]
-    print(f"{len(blocks) - len(missing)} of {len(blocks)} blocks are done already", flush=True)
-    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn")) as pool:
-        futures = {block.name: pool.submit(run, block, path) for block, path in missing}
-        for count, (name, future) in enumerate(futures.items(), 1):
-            future.result()
-            print(f"{count}/{len(missing)} {name}", flush=True)
-    rows = pl.concat(pl.read_csv(path, infer_schema=False) for path in paths)
-    failed = rows["N [kN]"] == "nan"
-    data = rows.filter(~failed).write_csv().encode()
+    parts = []
+    for count, block in enumerate(blocks, 1):
+        checkpoint = folder / f"{output.name}.{count}"
+        result = js.simulate(cases_of(block), block.method, checkpoint=checkpoint)
+        print(f"{count}/{len(blocks)} {block.name}: {result}", flush=True)
+        restrained = pl.lit("yes" if block.member.torsion_restrained else "no")
+        parts.append(database_frame(result.database).with_columns(torsion_restrained=restrained))
+
+    def where(flag: str, then: str, otherwise: str) -> pl.Expr:
+        has = pl.col("flags").str.contains(flag)
+        return pl.when(has).then(pl.lit(then)).otherwise(pl.lit(otherwise))
+
+    rows = pl.concat(parts, how="diagonal").with_columns(
+        pl.col("N [kN]", "My [kNm]", "Mz [kNm]").round_sig_figs(5),
+        ends_at=where("STRAIN_LIMIT", "strain limit", "peak"),
+        walls=where("LOCAL_BUCKLING_IGNORED", "slender", "stocky"),
+    )
+    data = rows.drop("analysis", "flags", "load_factor", "peak_at").write_csv().encode()
     output.write_bytes(gzip.compress(data, mtime=0) if output.suffix == ".gz" else data)
-    print(f"{len(rows) - failed.sum()} results are in {output}; {failed.sum()} analyses failed")
-    for name in rows["id"].filter(failed):
-        print(f"failed: {name}")
+    print(f"{len(rows)} results are in {output}")
 
 
 def main() -> None:
@@ -256,21 +197,18 @@ def main() -> None:
     parser.add_argument("--sections", nargs="+", help="names that jaxsteel.section knows")
     parser.add_argument("--material", default="S355", help="the grade for --sections")
     parser.add_argument("-o", "--output", type=Path, help="a .csv or .csv.gz file")
-    parser.add_argument("--work", type=Path, default=Path("build/member-fe"), help="for the blocks")
-    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="the number of processes")
+    parser.add_argument("--work", type=Path, default=Path("build/member-fe"), help="for resuming")
     options = parser.parse_args()
     if options.sections and not options.output:
         parser.error("--sections needs --output, so that the bundled database stays as it is")
     if options.output and not options.output.parent.is_dir():
         parser.error(f"the folder {options.output.parent} does not exist")
-    if options.jobs < 1:
-        parser.error("--jobs must be at least 1")
     try:
         steel, names = js.material(options.material), dict.fromkeys(options.sections or ())
         own = [block for name in names for block in grid_blocks(name, steel, js.GMNIA(), "GMNIA")]
     except js.InputError as error:
         parser.error(str(error))
-    generate(own or list(bundled_blocks()), options.output or BUNDLED, options.work, options.jobs)
+    generate(own or list(bundled_blocks()), options.output or BUNDLED, options.work)
 
 
 if __name__ == "__main__":

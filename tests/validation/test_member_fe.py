@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import jaxsteel as js
-from fits.member_fe import COLUMNS, bundled_blocks
+from fits.member_fe import LABELS, bundled_blocks, cases_of
 from tests.gmnia_cases import analyse
 from validation.member_statistics import BOISSONNADE, SLENDERNESSES, plastic_method_1
 
@@ -15,11 +15,11 @@ def database():
 
 
 def test_it_holds_the_generators_grid(database):
-    wanted = [np.broadcast_to(b.labels["wanted"], b.load.shape).sum() for b in bundled_blocks()]
-    assert 15_000 < 0.999 * sum(wanted) < len(database) <= sum(wanted)
+    wanted = {name for block in bundled_blocks() for name in cases_of(block)["id"]}
+    assert 15_000 < 0.999 * len(wanted) < len(database) and set(database["id"]) <= wanted
     assert len(set(database["id"])) == len(database)
     assert set(database["kind"]) == {"fe"}
-    assert set(database.columns) <= set(COLUMNS)
+    assert set(database.columns) == {"id", "source", "kind", *LABELS}
 
 
 def test_stored_loads_are_those_at_which_gmnia_fails(database):
