@@ -6,11 +6,13 @@ from typing import Annotated
 
 import typer
 
+from jaxsteel.cli.options.methods import choose_methods
 from jaxsteel.cli.options.outputs import output_option
 from jaxsteel.cli.options.reading import PARTS, reads
 from jaxsteel.io.options import ReadOptions
 
 _MOMENT = "kNm, or 80kip-ft."
+_METHOD = "local-gmnia, with any options: draw its load-strain path and buckled shape instead."
 
 
 @reads(PARTS, without=("section", *PARTS["Member"]))
@@ -23,6 +25,9 @@ def command(
     My: Annotated[str | None, typer.Option("--My", metavar="MOMENT", help=_MOMENT)] = None,
     Mz: Annotated[str | None, typer.Option("--Mz", metavar="MOMENT", help=_MOMENT)] = None,
     output: Annotated[Path | None, output_option("Draw to a .png, .svg or .pdf.")] = None,
+    method: Annotated[
+        str | None, typer.Option("--method", "-m", metavar="NAME", help=_METHOD)
+    ] = None,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -34,4 +39,5 @@ def command(
 
     forces = {k: x for k, x in {"N": N, "My": My, "Mz": Mz}.items() if x is not None}
     defaults = {**reading.defaults, "section": name}
-    show_section(dataclasses.replace(reading, defaults=defaults), forces, output)
+    (solver,) = choose_methods([method], None).values() if method else (None,)
+    show_section(dataclasses.replace(reading, defaults=defaults), forces, output, solver)

@@ -9,20 +9,29 @@ from typing import Any
 from jaxsteel.cli.console import say, table
 from jaxsteel.cli.options.case import case_in_options
 from jaxsteel.cli.options.outputs import check_outputs
-from jaxsteel.core.display import HEADER, step_line
+from jaxsteel.core.display import HEADER, flag_names, step_line
+from jaxsteel.core.errors import InputError
+from jaxsteel.core.method import Method
 from jaxsteel.io.options import ReadOptions
-from jaxsteel.io.output.descriptions import describe_load, describe_part
+from jaxsteel.io.output.descriptions import describe_load, describe_method, describe_part
 from jaxsteel.io.output.files import PICTURE_SUFFIXES, write_picture
+from jaxsteel.plots.analysis import check_analysis, draw_analysis
 from jaxsteel.plots.cross_section import Response, draw_section, respond, rings
 
 
-def show_section(reading: ReadOptions, forces: Mapping[str, str], output: Path | None) -> None:
+def show_section(
+    reading: ReadOptions, forces: Mapping[str, str], output: Path | None, solver: Method | None
+) -> None:
     """Print the properties and the response to a load, if there is one, and write the drawing."""
     check_outputs((), (output, PICTURE_SUFFIXES))
+    if solver and not forces:
+        raise InputError("--method needs a load, as in --N 500 --My 20")
     only_shape = not forces and reading.defaults.keys() <= {"section", "process"}
     unused = {"fy": "235"} if only_shape else {}
     defaults = {**reading.defaults, **forces, **unused}
     section, material, load = case_in_options(dataclasses.replace(reading, defaults=defaults))
+    if solver:
+        check_analysis(solver, section, material, load)
     response = respond(section, material, load) if forces else None
     for line in describe_part(section, material)[: 1 if only_shape else 2]:
         say(line)
@@ -37,8 +46,15 @@ def show_section(reading: ReadOptions, forces: Mapping[str, str], output: Path |
         say(describe_load(load))
         lines += _response_lines(response, section)
     table(["property", *HEADER[1:3], "meaning"], lines)
+    if solver:
+        details = solver.explain(section, material, load)
+        say(f"\n{describe_method(solver)}")
+        table(HEADER, details._lines())
+        say(f"Flags: {flag_names(details.flags) or 'none'}.")
     if output:
-        write_picture(output, draw_section(section, response))
+        case = section, material, load
+        figure = draw_analysis(solver, *case) if solver else draw_section(section, response)
+        write_picture(output, figure)
         say(f"Wrote {output}.")
 
 
