@@ -17,6 +17,8 @@ from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
 FORMULA_BYTES = 1024
 """The working memory for a row of a closed formula. A row that needs more is an analysis."""
+PATH_BYTES = 2**18
+"""From here on a row follows a whole load path, so a study should ask for few of them."""
 
 _CPU_BLOCK = 2**15
 _CPU_GROUP_BYTES, _CPU_GROUP = 2**22, 64

@@ -9,16 +9,16 @@ import numpy as np
 from jaxsteel.core.adapter import as_method
 from jaxsteel.core.flags import Flag
 from jaxsteel.core.method import outcome
-from jaxsteel.execution.plan import plan
+from jaxsteel.execution.plan import PATH_BYTES, plan
 from jaxsteel.execution.rows import map_chunks
 from jaxsteel.model.loads import Load
 
 UNITS = np.array([1e3, 1e6, 1e6])
 AXES = ("N [kN]", "My [kNm]", "Mz [kNm]")
 
-_RAYS = 1024
 _RINGS, _MERIDIANS = 49, 72
-_SPOKES, _RADII, _HALVINGS = 144, 20, 10
+_FINE, _COARSE = (1024, 144, 20, 10), (96, 48, 4, 8)
+"""A slice's rays, spokes, radii and halvings. A path analysis is costly, and has no jumps."""
 _REACH = 5.0
 """A surface is open where it lies this many times beyond its intercepts with the axes."""
 
@@ -44,14 +44,19 @@ class Boundary:
             as_method(method, [(section, material, Load())]),
             (section, material),
         )
+        is_costly = self._method._row_bytes >= PATH_BYTES
+        self._rays, self._spokes, self._radii, self._halvings = _COARSE if is_costly else _FINE
+        self._is_threaded = is_costly
         self.seen = Flag(0)
         """The flags of every point that was traced."""
 
     def multipliers(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return R and the flags for points of any shape."""
         rows = points.reshape(-1, 3) * UNITS
-        size = plan().search_chunk(_RINGS * _MERIDIANS)
-        R, flags = map_chunks(self._outcome, rows, size) if len(rows) else (np.zeros(0),) * 2
+        size = plan().search_chunk(_RINGS * _MERIDIANS, self._method._row_bytes)
+        R = flags = np.zeros(0)
+        if len(rows):
+            R, flags = map_chunks(self._outcome, rows, size, self._is_threaded)
         return R.reshape(points.shape[:-1]), flags.reshape(points.shape[:-1])
 
     def _outcome(self, rows: np.ndarray) -> tuple[Any, Any]:
@@ -101,7 +106,7 @@ class Boundary:
     def cut(self, fixed: int, level: float = 0.0) -> Trace:
         """Return the line where one force has a given value. Only N may differ from 0."""
         if level == 0:
-            return self._along(np.insert(_circle(_RAYS), fixed, 0.0, axis=1))
+            return self._along(np.insert(_circle(self._rays), fixed, 0.0, axis=1))
         return self._cut_at(level)
 
     def _cut_at(self, N: float) -> Trace:
@@ -110,18 +115,20 @@ class Boundary:
         The region need not hold its centre: a web that is Class 4 under N alone can be Class 2
         once the section bends.
         """
-        spokes = _circle(_SPOKES) * self._intercepts[0][1:]
+        spokes = _circle(self._spokes) * self._intercepts[0][1:]
 
         def points(place: np.ndarray) -> np.ndarray:
             """``place`` counts steps outwards and spokes around."""
-            around = [np.interp(place[..., 1], np.arange(_SPOKES + 1), x) for x in spokes.T]
-            radius = place[..., 0] * reach / _RADII
+            around = [np.interp(place[..., 1], np.arange(self._spokes + 1), x) for x in spokes.T]
+            radius = place[..., 0] * reach / self._radii
             return np.stack([np.full_like(radius, N), *(radius * x for x in around)], -1)
 
         def is_safe(place: np.ndarray) -> np.ndarray:
             return self.multipliers(points(place))[0] >= 1
 
-        places = np.stack(np.meshgrid(np.arange(_RADII + 1.0), np.arange(_SPOKES + 1.0)), -1)
+        places = np.stack(
+            np.meshgrid(np.arange(self._radii + 1.0), np.arange(self._spokes + 1.0)), -1
+        )
         reach = 1.6
         if is_safe(places[:, -1]).any():
             reach = _REACH
@@ -133,7 +140,7 @@ class Boundary:
         first, second = np.floor(middle), np.ceil(middle)
         first_is_safe = safe[first[:, 1].astype(int), first[:, 0].astype(int), None]
         inner, outer = np.where(first_is_safe, [first, second], [second, first])
-        for _ in range(_HALVINGS):
+        for _ in range(self._halvings):
             middle = (inner + outer) / 2
             inner, outer = np.where(is_safe(middle)[:, None], [middle, outer], [inner, middle])
         flags = self.multipliers(points(inner))[1]

@@ -15,7 +15,7 @@ import numpy as np
 from jaxsteel.core.adapter import AnyMethod, as_method
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.method import outcome
-from jaxsteel.execution.plan import plan
+from jaxsteel.execution.plan import PATH_BYTES, plan
 from jaxsteel.execution.rows import map_chunks
 from jaxsteel.model.materials import Material
 from jaxsteel.studies.reliability.first_order import traced_beta
@@ -28,6 +28,8 @@ from jaxsteel.studies.sizing.dimensions import Dimensions
 
 LOG_R_PER_BETA = 0.2
 """About what a unit of β costs in ln R. It gives the two kinds of margin one scale."""
+_FOR_PATHS = 12, 20
+"""The population and generations for a path analysis, which is costly and has no jumps."""
 
 
 class Margins(abc.ABC):
@@ -39,7 +41,9 @@ class Margins(abc.ABC):
     def __init__(self, method: AnyMethod, dimensions: Dimensions, demand: Demand) -> None:
         self.method = jax.device_put(as_method(method))
         self.dimensions, self.demand = dimensions, demand
-        self.chunk = plan().search_chunk(self.population)
+        if self.method._row_bytes >= PATH_BYTES:
+            self.population, self.generations = _FOR_PATHS
+        self.chunk = plan().search_chunk(self.population, self.method._row_bytes)
 
     @abc.abstractmethod
     def __call__(self, x: np.ndarray, cases: np.ndarray) -> list[np.ndarray]:
