@@ -17,9 +17,9 @@ from jaxsteel.core.explanation import Explanation
 from jaxsteel.core.flags import Flag
 from jaxsteel.core.method import check_arguments
 from jaxsteel.io.output.descriptions import describe_load, describe_method, describe_part
-from jaxsteel.mechanics.gmnia import GMNIA
 from jaxsteel.mechanics.local_gmnia import LocalGMNIA, shape
 from jaxsteel.mechanics.plastic.method import Plastic
+from jaxsteel.methods.gmnia import GMNIA
 from jaxsteel.model.loads import Load
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import section_of
