@@ -243,8 +243,3 @@ def test_gamma_m1_acts_only_where_something_can_buckle(annex):
     short, long = over_section(js.Member(IPE300, [[500], [5000]]))
     np.testing.assert_allclose([*short[[0, 2, 3, 4]], long[4]], 1, rtol=1e-3)
     assert long[0] < 0.7
-
-
-def test_the_2022_edition_refuses_members():
-    with pytest.raises(js.NotCoveredError, match=r"use EC3\(edition=2005\)"):
-        js.EC3(edition=2022)(js.Member(IPE300, 3000), S235, js.Load(N=1))

@@ -1,17 +1,20 @@
 """What Eqs. 6.61 and 6.62 of EN 1993-1-1:2005 need, whichever annex gives their factors."""
 
+import math
 from typing import NamedTuple
 
+import equinox as eqx
 import jax.numpy as jnp
 
 from jaxsteel.core.leaves import Batch
 from jaxsteel.mechanics import member_buckling as elastic
 from jaxsteel.methods.ec3.buckling import BucklingCurves
 from jaxsteel.methods.ec3.effective import Moduli
+from jaxsteel.methods.ec3.i_beam import Forks
 from jaxsteel.methods.ec3.moment_shape import kc_of
 from jaxsteel.model.materials import Material
 from jaxsteel.model.members import Member
-from jaxsteel.model.sections import CHS, ISection
+from jaxsteel.model.sections import CHS, RHS, ISection
 
 
 def is_susceptible(member: Member) -> bool:
@@ -20,22 +23,54 @@ def is_susceptible(member: Member) -> bool:
 
 
 class Tipping(NamedTuple):
-    """Lateral-torsional buckling under the moment about one axis."""
+    """Lateral-torsional buckling under the moment about one axis.
+
+    ``forks`` is there only where the 2022 curve for I-sections applies.
+    """
 
     possible: Batch | bool
     Mcr: Batch
     kc: Batch
+    forks: Forks | None = None
 
 
 def tipping(
     curves: BucklingCurves, member: Member, material: Material, axis: elastic.Axis
 ) -> Tipping | None:
-    """Return Mcr and kc, or None if no member of this kind can tip under that moment."""
+    """Return Mcr with kc or fM, or None if no member of this kind can tip under that moment."""
     possible = elastic.can_tip(member, axis)
     if possible is False:
         return None
     Mcr = elastic.critical_moment(member, material, axis)
-    return Tipping(possible, Mcr, kc_of(curves, member, material, axis))
+    if curves.i_beam is None or member.cantilever or not is_susceptible(member):
+        return Tipping(possible, Mcr, kc_of(curves, member, material, axis))
+    Ncr_z = math.pi**2 * material.E * member.section.properties.Iz / member.Lcr_lt**2
+    computed = None
+    if member.Mcr is not None:
+        computed = elastic.critical_moment(
+            eqx.tree_at(lambda x: x.Mcr, member, None), material, axis
+        )
+    return Tipping(possible, Mcr, jnp.ones(()), Forks(curves.i_beam.fM(member), Ncr_z, computed))
+
+
+def _chi_lt(
+    curves: BucklingCurves, section: ISection | RHS, tip: Tipping, slenderness: Batch, N_Rk: Batch
+) -> tuple[Batch, Batch]:
+    """χLT, and whether the member is past the plateau of its curve."""
+    rule, forks = curves.i_beam, tip.forks
+    if rule is None or forks is None or not isinstance(section, ISection):
+        return curves.chi_lt(section, slenderness, tip.kc)
+    slenderness_z = jnp.sqrt(N_Rk / forks.Ncr_z)
+    term = rule.imperfection(curves.alpha_between_forks(section), slenderness, slenderness_z)
+    chi = rule.chi(slenderness, term, forks.fM)
+    if forks.Mcr is not None:
+        # A higher Mcr may come from restraints that λz knows nothing of. It must not shrink the
+        # imperfection, unless the general curve allows as much.
+        unshrunk = rule.chi(slenderness, term * jnp.maximum(tip.Mcr / forks.Mcr, 1.0), forks.fM)
+        chi = jnp.minimum(
+            chi, jnp.maximum(unshrunk, curves.chi_lt(section, slenderness, tip.kc)[0])
+        )
+    return chi, jnp.maximum(slenderness, slenderness_z) > rule.plateau
 
 
 class Factors(NamedTuple):
@@ -129,7 +164,7 @@ def beam_column(
         m = M / (W * fy)
         if tip is not None and not isinstance(member.section, CHS):
             slenderness = jnp.where(tip.possible, jnp.sqrt(W * fy / tip.Mcr), 0.0)
-            chi, checked = curves.chi_lt(member.section, slenderness, tip.kc)
+            chi, checked = _chi_lt(curves, member.section, tip, slenderness, N_Rk)
             m = m / chi
             # On the plateau only the cross-section is checked (6.3.2.2(4)).
             separate = jnp.maximum(separate, jnp.where(checked, m, 0.0))

@@ -1,4 +1,4 @@
-"""The buckling curves of EN 1993-1-1:2005, 6.3.1 and 6.3.2."""
+"""The buckling curves of EN 1993-1-1: 6.3.1 and 6.3.2 in 2005, and 8.3.1 and 8.3.2 in 2022."""
 
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ import jax.numpy as jnp
 from jaxsteel.core.leaves import Batch, Scalar, coefficient
 from jaxsteel.core.numerics import safe_sqrt
 from jaxsteel.mechanics.member_buckling import NOMINAL_MARGIN
+from jaxsteel.methods.ec3.i_beam import IBeamCurve
 from jaxsteel.methods.ec3.national import RECOMMENDED, Curves, NationalAnnex
 from jaxsteel.model.grades import governing_thickness
 from jaxsteel.model.sections import CHS, RHS, ISection
@@ -37,9 +38,10 @@ class ImperfectionFactors(eqx.Module):
     thick_flange: Scalar = coefficient((40.0, 100.0), lower=0.0, fitted=False)
     deep: Scalar = coefficient(1.2, lower=0.0, fitted=False)
     deep_beam: Scalar = coefficient(2.0, lower=0.0, fitted=False)
+    edition: int = eqx.field(static=True, default=2005)
 
     def flexural(self, section: ISection | RHS | CHS, fy: Batch) -> tuple[Batch, Batch]:
-        """Return α for buckling about y and about z (Table 6.2)."""
+        """Return α for buckling about y and about z (Table 6.2, or 8.3 in 2022)."""
         share = jnp.where(governing_thickness(section) > self.thick_flange[0], _THICK_S460, 1.0)
 
         def by_grade(ordinary: Batch, high: Batch) -> Batch:
@@ -53,7 +55,8 @@ class ImperfectionFactors(eqx.Module):
             return jnp.where(thick, self.c, self.b), jnp.where(thick, self.d, self.c)
         light = _beyond(section.h / section.b, self.deep) & ~thick
         about_y = jnp.where(light, by_grade(self.a, self.a0), by_grade(self.b, self.a))
-        about_z = jnp.where(light, by_grade(self.b, self.a0), by_grade(self.c, self.a))
+        high_z = (self.a0, self.a) if self.edition == 2005 else (self.a, self.b)
+        about_z = jnp.where(light, by_grade(self.b, high_z[0]), by_grade(self.c, high_z[1]))
         heavy = by_grade(self.d, self.c)
         return jnp.where(very_thick, heavy, about_y), jnp.where(very_thick, heavy, about_z)
 
@@ -82,7 +85,10 @@ class Curve(NamedTuple):
 
 
 class BucklingCurves(eqx.Module):
-    """χ and χLT. ``general`` takes χLT by 6.3.2.2, and not by 6.3.2.3."""
+    """χ and χLT. ``general`` takes χLT by 6.3.2.2, and not by 6.3.2.3.
+
+    ``i_beam`` is the curve that the 2022 edition puts in its place for I-sections between forks.
+    """
 
     imperfection: ImperfectionFactors = eqx.field(default_factory=ImperfectionFactors)
     plateau: Scalar = coefficient(0.2, lower=0.0, upper=0.8)
@@ -94,6 +100,7 @@ class BucklingCurves(eqx.Module):
     f_centre: Scalar = coefficient(0.8, lower=0.0, upper=2.0)
     national: NationalAnnex = eqx.field(static=True, default=RECOMMENDED)
     general: bool = eqx.field(static=True, default=False)
+    i_beam: IBeamCurve | None = None
 
     def chi(self, slenderness: Batch, alpha: Batch) -> Batch:
         """Return χ (Eq. 6.49)."""
@@ -118,6 +125,13 @@ class BucklingCurves(eqx.Module):
         # Other sections take curve d, once 6.3.2.2(4) asks for the check.
         checked = slenderness > self.plateau_lt
         return jnp.where(checked, self.chi(slenderness, self.imperfection.d), 1.0), checked
+
+    def alpha_between_forks(self, section: ISection) -> Batch:
+        """Return αLT of the 2022 edition (Table 8.5)."""
+        assert self.i_beam is not None
+        deep = _beyond(section.h / section.b, self.imperfection.deep)
+        thick = _beyond(section.tf, self.imperfection.thick_flange[0])
+        return self.i_beam.alpha(section, deep, thick)
 
     def _special_curve(self, section: ISection | RHS, slenderness: Batch) -> Curve | None:
         """The curve of 6.3.2.3, or None for a section that it leaves to the general case."""

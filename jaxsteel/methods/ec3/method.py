@@ -11,7 +11,7 @@ from jaxsteel.core.errors import InputError
 from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.flags import Flag, flag_where
 from jaxsteel.core.leaves import Batch, Numbers, Scalar, check_choice, coefficient, leaf
-from jaxsteel.core.method import Given, Method, not_covered
+from jaxsteel.core.method import Given, Method
 from jaxsteel.core.numerics import choose, magnitude, safe_divide
 from jaxsteel.mechanics.member_buckling import critical_loads, may_be_cantilever
 from jaxsteel.mechanics.segments import is_evenly_braced
@@ -19,7 +19,7 @@ from jaxsteel.methods.codes import check_standard_carbon_steel
 from jaxsteel.methods.ec3.annex_a import CM_RULES, AnnexA, EquivalentMoments
 from jaxsteel.methods.ec3.annex_b import AnnexB
 from jaxsteel.methods.ec3.beam_column import BeamColumn, Case, beam_column, tipping
-from jaxsteel.methods.ec3.buckling import BucklingCurves
+from jaxsteel.methods.ec3.buckling import BucklingCurves, ImperfectionFactors
 from jaxsteel.methods.ec3.classification import classify, stress_shares
 from jaxsteel.methods.ec3.cross_section import (
     PlasticInteraction,
@@ -29,7 +29,9 @@ from jaxsteel.methods.ec3.cross_section import (
     plastic_moduli,
 )
 from jaxsteel.methods.ec3.effective import EffectiveWidths, Moduli
+from jaxsteel.methods.ec3.i_beam import IBeamCurve
 from jaxsteel.methods.ec3.limits import Limits, epsilon, limits_of
+from jaxsteel.methods.ec3.moment_factor import is_interpolated
 from jaxsteel.methods.ec3.national import NationalAnnex, national_choices
 from jaxsteel.model import grades
 from jaxsteel.model.loads import Load
@@ -39,6 +41,8 @@ from jaxsteel.model.sections import CHS, RHS, ISection
 
 _STRONGEST_GRADE = 700.0
 _ROUNDING = 1e-5
+_SECOND_BAND = (40.0, 80.0)
+"""The thicknesses over which the 2022 edition takes the product standards' least fy."""
 _CLASS_CHANGE = "where it leaves Class 2; it fails there if Class 3 is then exceeded"
 _UNASKED_W3 = (
     "EC3 with Annex A uses W3 in Class 3, which gives more than the standard allows. "
@@ -69,7 +73,7 @@ class EC3(Method):
 
     Args:
         annex: "B" for Method 2, or "A" for Method 1 (Boissonnade et al.).
-        edition: 2005, or 2022 for that edition's class limits and Wep, on sections only.
+        edition: 2005, or 2022 for that edition's class limits, Wep and buckling curves.
         Cm: for Method 1, "villette" (the standard's), "exact", "austin" or "massonnet".
         transition: whether Class 3 uses Boissonnade's W3 in place of Wel. That goes beyond the
             standard, so such results are flagged. With Method 1 and no national annex, it is on
@@ -77,7 +81,8 @@ class EC3(Method):
         gamma_M0, gamma_M1: the partial factors for cross-sections and for member buckling.
         national_annex: "UK", "DE", "FR", "NL", "IT", "ES", "SE", "NO", or a `NationalAnnex`. It
             also sets ``annex`` and the partial factors, unless you give them.
-        lateral_torsional: "rolled" for χLT by 6.3.2.3, or "general" for 6.3.2.2.
+        lateral_torsional: "rolled" for χLT by 6.3.2.3, or "general" for 6.3.2.2. In 2022,
+            "rolled" is the curve with fM, for rolled and welded I-sections between forks.
 
     >>> EC3()(section, steel, Load(N=500e3, My=100e6))
     >>> EC3(national_annex="DE").explain(Member(section, 5000), steel, load).left_side_z
@@ -139,10 +144,12 @@ class EC3(Method):
         self.plastic = PlasticInteraction()
         self.semi_compact = SemiCompact() if edition == 2022 else None
         self.curves = BucklingCurves(
+            ImperfectionFactors(edition=edition),
             plateau_lt=leaf(national.plateau_lt),
             beta_lt=leaf(national.beta_lt),
             national=national,
-            general=lateral_torsional == "general",
+            general=lateral_torsional == "general" or edition == 2022,
+            i_beam=IBeamCurve() if (edition, lateral_torsional) == (2022, "rolled") else None,
         )
         moments = EquivalentMoments(Cm, floor=national.floor_on_Cm)
         self.interaction = AnnexA(moments) if annex == "A" else AnnexB()
@@ -151,8 +158,6 @@ class EC3(Method):
 
     def check_covers(self, section: Any, material: Material) -> None:
         check_standard_carbon_steel(self, section, material)
-        if isinstance(section, Member) and self.edition == 2022:
-            raise not_covered(self, "members in the 2022 edition", "EC3(edition=2005)")
 
     def evaluate(
         self, section: ISection | RHS | CHS | Member, material: Material, load: Load, given: Given
@@ -175,10 +180,15 @@ class EC3(Method):
         share = classes.transition(plastic) if self.transition else jnp.zeros(())
         moduli, other_section = self._class_3(shape, material, load, share, plastic_section)
         effective = self.widths.moduli(shape, epsilon(material.fy))
+        area = jnp.where(classes.is_class_4, effective.A, moduli.A)
         effective = effective._replace(A=jnp.where(load.N > 0, effective.A, moduli.A))
         class_4 = (effective, linear_multiplier(shape, effective, strength, load))
         moduli, other_section = choose(classes.is_class_4, class_4, (moduli, other_section))
-        other, other_column = self._with_buckling(case, other_section, moduli, share)
+        buckling = (moduli, share)
+        if self.edition == 2022:
+            # Wep takes the plastic factors. λz enters χLT, so it needs Aeff even in a beam.
+            buckling = (moduli._replace(A=area), jnp.where(classes.is_class_4, 0.0, 1.0))
+        other, other_column = self._with_buckling(case, other_section, *buckling)
 
         R, section_class = classes.first_failure(plastic, other)
         class_at_load = classes.class_at(1.0)
@@ -222,7 +232,11 @@ class EC3(Method):
         thickness = grades.governing_thickness(shape)
         if self.curves.national.product_strengths:
             return grades.by_product_standard(material, thickness)
-        return material, grades.exceeds_band(material, thickness)
+        too_thick = grades.exceeds_band(material, thickness)
+        if self.edition == 2022:
+            least = grades.by_product_standard(material, jnp.array(_SECOND_BAND[1]))[0].fy
+            too_thick |= (thickness > _SECOND_BAND[0]) & (least < material.fy * (1 - _ROUNDING))
+        return material, too_thick
 
     def _case(self, member: Member, material: Material, nominal_fy: Batch, load: Load) -> Case:
         """What a member's checks need that does not depend on the class."""
@@ -240,6 +254,8 @@ class EC3(Method):
         for axis, bent, tip in zip(("y", "z"), case.acting[1:], case.tipping, strict=True):
             if tip is not None:
                 assumed = bent & tip.possible & is_evenly_braced(case.member, axis)
+                if tip.forks is not None:
+                    assumed |= bent & is_interpolated(case.member.diagram_y) & (tip.forks.fM > 1)
                 flags |= flag_where(assumed, Flag.PROVISIONAL)
         return flags
 
@@ -284,8 +300,8 @@ class EC3(Method):
         source = "energy method, for the diagram of My"
         if case.member.Mcr is not None or case.member.C1 is not None:
             source = "from the given C1" if case.member.Mcr is None else "as given"
-        kc = [Step("kc", tip.kc, "", "6.3.2.3(2), for My") for tip in case.tipping[:1] if tip]
-        table, factors = f"Annex {self.annex}", dict(zip(k._fields[:4], k[:4], strict=True))
+        table = f"Annex {self.annex}" if self.edition == 2005 else "8.3.3, as Annex B of 2005"
+        factors = dict(zip(k._fields[:4], k[:4], strict=True))
         return [
             Step("Ncr_y", critical.Ncr_y, "N", "π²·E·Iy/Lcr²"),
             Step("Ncr_z", critical.Ncr_z, "N", "π²·E·Iz/Lcr²"),
@@ -297,8 +313,7 @@ class EC3(Method):
             Step("slenderness_LT", column.slenderness_lt, "", "6.3.2.2"),
             Step("chi_y", column.chi_y, "", "Eq. 6.49"),
             Step("chi_z", column.chi_z, "", "Eq. 6.49"),
-            *([] if self.curves.general else kc),
-            Step("chi_LT", column.chi_lt, "", "Eqs. 6.57 and 6.58, or 6.56 in the general case"),
+            *self._lateral_torsional_steps(case, column),
             Step("can_buckle", case.can_buckle.astype(int), "", "if 0, the section alone counts"),
             Step("n_y", column.n_y, "", "N/(χy·N_Rk/γM1)"),
             Step("n_z", column.n_z, "", "N/(χz·N_Rk/γM1)"),
@@ -309,3 +324,19 @@ class EC3(Method):
             Step("left_side_y", left_y, "", "Eq. 6.61"),
             Step("left_side_z", left_z, "", "Eq. 6.62"),
         ]
+
+    def _lateral_torsional_steps(self, case: Case, column: BeamColumn) -> list[Step]:
+        tip, section = case.tipping[0], case.member.section
+        if tip is not None and tip.forks is not None and isinstance(section, ISection):
+            slenderness_z = jnp.sqrt(column.moduli.A * case.material.fy / tip.forks.Ncr_z)
+            return [
+                Step("slenderness_z_LT", slenderness_z, "", "λz between restraints against twist"),
+                Step("alpha_LT", self.curves.alpha_between_forks(section), "", "Table 8.5 of 2022"),
+                Step("fM", tip.forks.fM, "", "Table 8.6 of 2022"),
+                Step("chi_LT", column.chi_lt, "", "8.3.2.3(3) of 2022"),
+            ]
+        if self.curves.general:
+            return [Step("chi_LT", column.chi_lt, "", "Eq. 6.56")]
+        kc = [] if tip is None else [Step("kc", tip.kc, "", "6.3.2.3(2), for My")]
+        source = "Eqs. 6.57 and 6.58, or 6.56 in the general case"
+        return [*kc, Step("chi_LT", column.chi_lt, "", source)]
