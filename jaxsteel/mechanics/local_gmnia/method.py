@@ -28,7 +28,7 @@ from jaxsteel.model.members import Member
 from jaxsteel.model.residual_stresses import ResidualStresses, StandardResidual
 from jaxsteel.model.sections import CHS, RHS, ISection
 
-LEAST_IMPERFECTION = 1e-5
+LEAST_IMPERFECTION = 1e-4
 """A perfect plate would stay flat past its buckling load."""
 _LINEAR_SHARE = 0.6
 """The first step ends before this share of the yield stress and of the critical stress."""

@@ -20,11 +20,14 @@ from jaxsteel.mechanics.local_gmnia.segment import Segment, Unknowns
 TICKS = 64
 """Points of the grid in a full step, which can therefore be halved six times."""
 MOST_ITERATIONS = 10
-"""Newton iterations before a step is halved."""
+"""Newton iterations before a step is shortened."""
 PEAK_TOLERANCE = 2e-3
 """The share of the load that may be left to the parabola through the highest points."""
 FALL = 0.98
 """The path ends at this share of its peak. After a smaller dip, hardening may raise it again."""
+_LEAST_DAMPING = 1e-3
+_LEAST_REACH = 0.02
+"""A correction is no longer than the step so far, or than this share of the deformation."""
 
 
 class Path(NamedTuple):
@@ -61,14 +64,22 @@ class _Point(NamedTuple):
     stride: Array
 
 
+class _Trial(NamedTuple):
+    """The state of Newton's method within a step."""
+
+    unknowns: Unknowns
+    multiplier: Scalar
+    correction: Unknowns
+    damping: Scalar
+    """The stiffness added to make the tangent positive definite, as a share of the elastic one."""
+    iterations: Array
+
+
 class _State(NamedTuple):
     last: _Point
     history: History
-    unknowns: Unknowns
-    multiplier: Scalar
+    trial: _Trial
     stride: Array
-    damping: Scalar
-    iterations: Array
     highest: Scalar
     done: Array
     path: Path
@@ -78,7 +89,7 @@ class _State(NamedTuple):
 
 def most_steps(segment: Segment) -> int:
     """Return the room for a path."""
-    return round(12 / segment.resolution.step)
+    return round(14.4 / segment.resolution.step)
 
 
 def strain_at(segment: Segment, ticks: Array) -> Array:
@@ -91,107 +102,115 @@ def follow(segment: Segment) -> Trace:
     norms, room = segment.norms(), most_steps(segment)
 
     def unfinished(state: _State) -> Array:
-        return ~state.done & (state.passes < 8 * room)
+        return ~state.done & (state.passes < 12 * room)
 
-    end = jax.lax.while_loop(unfinished, lambda s: _advance(segment, norms, s), _start(segment))
+    end = jax.lax.while_loop(
+        unfinished, lambda s: _advance(segment, norms, s), _start(segment, norms)
+    )
     return _peak(segment, end)
 
 
-def _start(segment: Segment) -> _State:
+def _start(segment: Segment, norms: Unknowns) -> _State:
     room, zero, count = most_steps(segment), jnp.zeros_like(segment.strain_limit), jnp.int32(0)
-    rest = jnp.zeros((len(segment.plates), sum(x.shape[1] for x in segment.operators)), zero.dtype)
     steps = jnp.log(segment.strain_limit / segment.first_strain) / segment.resolution.step
     ticks = TICKS * (1 + jnp.clip(jnp.ceil(steps), 2, room // 2).astype(jnp.int32))
-    plane = segment.load / segment.norms()[:, segment.plane].sum(0)
+    rest, plane = jnp.zeros_like(norms), segment.load / norms[:, segment.plane].sum(0)
     size = segment.extreme_strain(plane)
     direction, slope = rest.at[:, segment.plane].set(plane / size), jnp.max(segment.curve.E) / size
     origin = _Point(rest, zero, direction, slope, zero, ticks, zero, count + TICKS)
-    strain = strain_at(segment, ticks - TICKS)
-    path = Path(jnp.zeros((room, *rest.shape), zero.dtype), jnp.zeros(room), jnp.zeros(room, "i4"))
-    trial, skipped = (strain * direction, strain * slope), ~jnp.isfinite(strain * slope)
-    return _State(
-        origin,
-        segment.initial,
-        *trial,
-        origin.stride,
-        zero,
-        count,
-        zero,
-        skipped,
-        path,
-        count,
-        count,
+    trial = _predicted(segment, origin, origin.stride)
+    path = Path(jnp.zeros((room, *rest.shape)), jnp.zeros(room), jnp.zeros(room, jnp.int32))
+    skipped = ~jnp.isfinite(trial.multiplier)
+    return _State(origin, segment.initial, trial, origin.stride, zero, skipped, path, count, count)
+
+
+def _predicted(segment: Segment, last: _Point, stride: Array) -> _Trial:
+    ahead = strain_at(segment, last.ticks - stride) - last.strain
+    unknowns, multiplier = (
+        last.unknowns + ahead * last.direction,
+        last.multiplier + ahead * last.slope,
     )
+    return _Trial(unknowns, multiplier, jnp.zeros_like(unknowns), 0 * ahead, jnp.int32(0))
+
+
+def _iterate(
+    segment: Segment, norms: Unknowns, state: _State
+) -> tuple[_Trial, _Point, History, Array]:
+    """Do one Newton iteration. Return also what it would mean to stop there, and whether to."""
+    trial, ticks = state.trial, state.last.ticks - state.stride
+    strain = strain_at(segment, ticks)
+    response = segment.respond(trial.unknowns, trial.multiplier, state.history)
+    reached, normal = jax.value_and_grad(segment.extreme_strain)(trial.unknowns[0, segment.plane])
+    springs = trial.damping * jnp.max(segment.curve.E) * norms
+    stiffness = response.stiffness + springs[..., None] * jnp.eye(norms.shape[1])
+    border = segment.pattern(trial.unknowns), normal
+    (correction, direction), (change, slope) = solve_bordered(
+        segment, stiffness, -response.unbalanced, trial.multiplier, border, strain - reached
+    )
+
+    travelled = trial.unknowns - state.last.unknowns
+    vectors = jnp.stack([correction, trial.unknowns, travelled, trial.correction, correction])
+    partners = vectors.at[-1].set(trial.correction)
+    *squares, overlap = jnp.sum(norms * vectors * partners, (1, 2))
+    error, scale, travel, before = map(jnp.sqrt, squares)
+    # Near an unstable equilibrium the damped corrections are small too, but they grow.
+    settled = jnp.where(trial.damping > 0, 0.25 * (error < before), 1.0)
+    converged = error <= settled * segment.resolution.tolerance * scale
+    share = jnp.minimum(1, jnp.maximum(travel, _LEAST_REACH * scale) / error)
+    # A correction that undoes the last one has met a corner of the law, which lies between them.
+    swings = ~converged & (trial.iterations > 1) & (overlap < -0.3 * before**2)
+    share = jnp.where(swings, jnp.minimum(share, before / (before + error)), share)
+
+    stable = jnp.isfinite(error)
+    eased = jnp.where(trial.damping > _LEAST_DAMPING, trial.damping / 3, 0.0)
+    moved = trial.unknowns + share * correction, trial.multiplier + share * change
+    stiffened = trial._replace(damping=jnp.maximum(6 * trial.damping, 2 * _LEAST_DAMPING))
+    trial = choose(stable, _Trial(*moved, share * correction, eased, trial.iterations), stiffened)
+    chord = (trial.multiplier - state.last.multiplier) / state.stride
+    point = _Point(*trial[:2], direction, slope, strain, ticks, chord, state.stride)
+    return trial._replace(iterations=trial.iterations + 1), point, response.history, converged
 
 
 def _advance(segment: Segment, norms: Unknowns, state: _State) -> _State:
     """Do one Newton iteration. If the step has ended, well or badly, predict the next."""
-    last, stride = state.last, state.stride
-    ticks = last.ticks - stride
-    strain = strain_at(segment, ticks)
-    response = segment.respond(state.unknowns, state.multiplier, state.history)
-    reached, normal = jax.value_and_grad(segment.extreme_strain)(state.unknowns[0, segment.plane])
-    springs = state.damping * jnp.max(segment.curve.E) * norms
-    stiffness = response.stiffness + springs[..., None] * jnp.eye(norms.shape[1])
-    pattern = segment.pattern(state.unknowns)
-    (correction, direction), (change, slope) = solve_bordered(
-        segment,
-        stiffness,
-        -response.unbalanced,
-        state.multiplier,
-        (pattern, normal),
-        strain - reached,
-    )
-
-    def size(x: Unknowns) -> Scalar:
-        return jnp.sqrt(jnp.sum(norms * x**2))
-
-    error, scale = size(correction), size(state.unknowns)
-    stable = jnp.isfinite(error)
-    converged = error <= segment.resolution.tolerance * scale
-    share = jnp.minimum(1, jnp.maximum(size(state.unknowns - last.unknowns), 0.02 * scale) / error)
-    unknowns = jnp.where(stable, state.unknowns + share * correction, state.unknowns)
-    multiplier = jnp.where(stable, state.multiplier + share * change, state.multiplier)
-    damping = jnp.where(stable, state.damping / 4, jnp.maximum(8 * state.damping, 1e-3))
-    chord = (multiplier - last.multiplier) / stride
-    point = _Point(unknowns, multiplier, direction, slope, strain, ticks, chord, stride)
+    last, stride, is_first = state.last, state.stride, state.steps == 0
+    trial, point, history, converged = _iterate(segment, norms, state)
+    multiplier, chord = point.multiplier, point.chord
 
     # A step over the peak must be so short that a parabola tells what it has missed.
-    rate = slope * strain * segment.resolution.step / TICKS
+    rate = point.slope * point.strain * segment.resolution.step / TICKS
     bend = jnp.maximum((last.chord - chord) * stride / (last.stride + stride), chord - rate)
     near_top = jnp.maximum(last.multiplier, multiplier) >= state.highest
-    crossed = near_top & ((chord < 0) | (slope < 0))
+    crossed = near_top & ((chord < 0) | (rate < 0)) & ~is_first
     too_far = crossed & (bend * stride / 4 > PEAK_TOLERANCE * multiplier) & (stride > 1)
     accepted = converged & ~too_far
-    failed = ~converged & (state.iterations >= MOST_ITERATIONS)
+    # Walls may snap into a new shape, even under their residual stress alone. That takes longer.
+    patience = jnp.where(is_first | (stride <= TICKS // 16), 6, 1) * MOST_ITERATIONS
+    failed = ~converged & (trial.iterations >= patience)
     ended = converged | failed
 
     highest = jnp.where(accepted, jnp.maximum(state.highest, multiplier), state.highest)
-    grown = jnp.where((state.iterations <= 3) & ~(crossed & (chord > 0)), 2 * stride, stride)
-    proposed = jnp.where(accepted, jnp.minimum(grown, TICKS), stride // 2)
-    # The first step starts from no strain at all, so it is shortened by moving its end.
-    restart = ended & ~accepted & (state.steps == 0)
-    proposed = jnp.where(restart, TICKS, proposed)
-    last = choose(accepted, point, last._replace(ticks=last.ticks + 4 * TICKS * restart))
+    grows = (trial.iterations <= MOST_ITERATIONS // 2) & ~(crossed & (chord > 0))
+    proposed = jnp.where(accepted, jnp.minimum(stride * (1 + grows), TICKS), stride // 2)
+    proposed = jnp.where(failed, stride // 4, proposed)
+    # Walls that buckle under residual stress can shorten by more than the first step allows.
+    again = failed & is_first & (last.ticks >= 5 * TICKS)
+    proposed = jnp.where(failed & is_first, TICKS * again, proposed)
+    last = choose(accepted, point, last._replace(ticks=last.ticks - 2 * TICKS * again))
     proposed = jnp.minimum(proposed, last.ticks)
-    ahead = strain_at(segment, last.ticks - proposed) - last.strain
-    predicted = last.unknowns + ahead * last.direction, last.multiplier + ahead * last.slope
 
     steps = state.steps + accepted
     fallen = accepted & (multiplier < FALL * highest) & (steps > 2)
     # The next free slot is written at every pass, and kept by moving on when the step is accepted.
-    record = Path(unknowns, multiplier, ticks)
-    path = jax.tree.map(lambda slots, x: slots.at[state.steps].set(x), state.path, record)
+    record = Path(point.unknowns, multiplier, point.ticks)
     return _State(
-        last,
-        choose(accepted, response.history, state.history),
-        *choose(ended, predicted, (unknowns, multiplier)),
+        last=last,
+        history=choose(accepted, history, state.history),
+        trial=choose(ended, _predicted(segment, last, proposed), trial),
         stride=jnp.where(ended, proposed, stride),
-        damping=jnp.where(ended, 0.0, damping),
-        iterations=jnp.where(ended, 0, state.iterations + 1),
         highest=highest,
         done=fallen | (ended & (proposed == 0)) | (steps == most_steps(segment)),
-        path=path,
+        path=jax.tree.map(lambda slots, x: slots.at[state.steps].set(x), state.path, record),
         steps=steps,
         passes=state.passes + 1,
     )
