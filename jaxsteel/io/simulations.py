@@ -25,7 +25,10 @@ from jaxsteel.studies.simulation import Results, Simulation, Solver, choose_solv
 
 Progress = Callable[[int, int], Any]
 _LISTED = 20
-_BLIND = (Flag.LOCAL_BUCKLING_IGNORED, Flag.LATERAL_TORSIONAL_IGNORED, Flag.SHAPE_OUT_OF_RANGE)
+_BLIND = (
+    *(Flag.LOCAL_BUCKLING_IGNORED, Flag.LATERAL_TORSIONAL_IGNORED),
+    *(Flag.SHAPE_OUT_OF_RANGE, Flag.SLENDERNESS_OUT_OF_RANGE),
+)
 
 
 def simulate(

@@ -47,7 +47,8 @@ class Journal:
             with atomic(self.path) as temporary:
                 temporary.write_text(json.dumps(self._head), encoding="utf-8")
         lists = {
-            k: np.where(np.isfinite(x), x, None).tolist() for k, x in results._asdict().items()
+            k: np.where(np.isfinite(x), x, np.array(None)).tolist()
+            for k, x in results._asdict().items()
         }
         with self.path.open("a", encoding="utf-8") as file:
             # The break comes first, to end a line that a kill has cut short.
