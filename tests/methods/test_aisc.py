@@ -191,7 +191,7 @@ def test_equal_segments_have_the_cb_of_the_manuals_table_3_1():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("section", [IPE300, js.RHS(400, 60, 8)], ids=["I", "RHS"])
-def test_a_given_mcr_acts_as_cb_or_as_a_longer_span(section):
+def test_a_given_mcr_acts_as_the_cb_of_the_diagram_and_then_as_another_span(section):
     def Mcr(length):
         p = properties(section)
         euler = np.pi**2 * 210e3 * p.Iz / length**2
@@ -206,6 +206,10 @@ def test_a_given_mcr_acts_as_cb_or_as_a_longer_span(section):
     np.testing.assert_allclose(strength(length, -1, C1=1.25), strength(length, 0.5))
     np.testing.assert_allclose(strength(length, -1, Mcr=1.25 * Mcr(length)), strength(length, 0.5))
     np.testing.assert_allclose(strength(length, -1, Mcr=Mcr(4 * length)), strength(4 * length))
+    # The Mcr of a beam with a brace at mid-span gives no more than that brace does.
+    np.testing.assert_allclose(strength(2 * length, 1, Mcr=Mcr(length)), strength(length))
+    braced = strength(2 * length, 0.5, Mcr=1.25 * Mcr(length))
+    np.testing.assert_allclose(braced, strength(length, 0.5))
 
 
 def test_a_load_on_top_of_a_cantilever_stays_below_its_elastic_moment():
@@ -243,6 +247,20 @@ def test_a_sway_length_that_may_be_a_cantilever_is_flagged_and_warned_of():
     for settled in ({"cantilever": True}, {"C1": 1.67}, {"torsion_restrained": True}):
         member = js.Member(IPE300, 5000, 0, buckling_length_y=10_000, **settled)
         assert not cautions_of(js.AISC(), member, load)
+
+
+def test_omega_is_refused_in_place_of_its_reciprocal():
+    with pytest.raises(js.InputError, match=r"phi_b = 1\.67, but it must be 1/Ω"):
+        js.AISC(design="ASD", phi_b=1.67)
+    assert js.AISC(design="ASD", phi_t=1 / 2).phi_t == 0.5
+
+
+@pytest.mark.slow
+def test_equal_segments_are_flagged_in_a_tube_that_lies_on_its_side():
+    options = {"transverse_z": "uniform", "buckling_length_lt": [20_000, 21_000]}
+    member = js.Member(js.RHS(60, 400, 12), 40_000, **options)
+    details = explain(js.AISC(), member, S355, js.Load(Mz=1.0), 2)
+    assert details.flags.tolist() == [js.Flag.PROVISIONAL, 0]
 
 
 def test_the_factor_of_asd_without_its_amplification_is_flagged_and_warned_of():

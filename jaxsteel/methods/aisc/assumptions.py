@@ -26,12 +26,15 @@ def looks_like_asd(phi_c: Scalar) -> Batch:
 def assumption_flags(member: Member, demand: Demand, load: Load, lacks_alpha: Batch) -> Batch:
     """Return the flags of the rows whose result gains from an assumption."""
     y, z = demand.y, demand.z
-    gains = (y.Mr > 0) & (y.flexure.Mn(y.gradient) > y.flexure.Mn(1.0))
-    assumed = may_be_cantilever(member)
+    gains_y, gains_z = (
+        (each.Mr > 0) & (each.flexure.Mn(each.gradient) > each.flexure.Mn(1.0)) for each in (y, z)
+    )
+    about_y = may_be_cantilever(member)
     if member.C1 is None and member.Mcr is None:
-        assumed |= is_evenly_braced(member, "y")
+        about_y |= is_evenly_braced(member, "y")
+    assumed = (gains_y & about_y) | (gains_z & is_evenly_braced(member, "z"))
     unamplified = lacks_alpha & (load.N > 0) & (y.Mr + z.Mr > 0)
-    provisional = flag_where(gains & assumed, Flag.PROVISIONAL)
+    provisional = flag_where(assumed, Flag.PROVISIONAL)
     return provisional | flag_where(unamplified, Flag.BEYOND_STANDARD)
 
 

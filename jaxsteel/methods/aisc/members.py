@@ -41,16 +41,16 @@ def unbraced(
         return None
     # F1(c) gives a cantilever Cb = 1 over its own length. Its diagram is uniform here.
     Lb = member.length if member.buckling_length_lt is None else member.buckling_length_lt
-    if axis == "y" and member.Mcr is not None:
-        # The user's Mcr may already count the tension.
-        return Unbraced(*_matching(member.Mcr, Lb, member, material), None)
-
-    p = member.section.properties
-    Pey = math.pi**2 * material.E * (p.Iz if axis == "y" else p.Iy) / Lb**2  # Eq. H1-2
     if axis == "y" and member.C1 is not None:
         Cb = member.C1
     else:
         Cb = jnp.min(over_segments(lambda s: gradient.Cb(s.diagram) / s.peak, member, axis), axis=0)
+    if axis == "y" and member.Mcr is not None:
+        # The user's Mcr may already count the tension.
+        return Unbraced(*_matching(member.Mcr, Lb, Cb, member, material), None)
+
+    p = member.section.properties
+    Pey = math.pi**2 * material.E * (p.Iz if axis == "y" else p.Iy) / Lb**2  # Eq. H1-2
     if axis == "z" or member.transverse_y is None:
         return Unbraced(Lb, Cb, Pey)
 
@@ -58,21 +58,24 @@ def unbraced(
     raised, Mcr = member.load_height > 0, elastic.critical_moment(member, material, axis)
     length, exact = Lb, Mcr / elastic.uniform_critical_moment(member, material, axis)
     if member.cantilever:
-        length, exact = _matching(Mcr, Lb, member, material)
+        length, exact = _matching(Mcr, Lb, Cb, member, material)
     Cb = jnp.where(raised, jnp.minimum(Cb, exact), Cb)
-    return Unbraced(jnp.where(raised, length, Lb), Cb, Pey)
+    return Unbraced(jnp.where(raised, jnp.maximum(length, Lb), Lb), Cb, Pey)
 
 
-def _matching(Mcr: Batch, Lb: Batch, member: Member, material: Material) -> tuple[Batch, Batch]:
-    """Return the Lb and the Cb ≥ 1 at which the elastic moment about y is Mcr.
+def _matching(
+    Mcr: Batch, Lb: Batch, Cb: Batch, member: Member, material: Material
+) -> tuple[Batch, Batch]:
+    """Return the length and the Cb, from 1 to the diagram's, at which the elastic moment is Mcr.
 
-    A low Mcr lengthens Lb, since a Cb below 1 would have no effect up to Lp. With u = (π/L)², the
-    moment under a uniform diagram is Mcr² = E·Iz·u·(G·It + E·Iw·u).
+    The rest of Mcr changes the length. A Cb below 1 would have no effect up to Lp, and one that
+    came from restraints would raise the inelastic line, as only a moment gradient does. With
+    u = (π/L)², the moment about y under a uniform diagram is Mcr² = E·Iz·u·(G·It + E·Iw·u).
     """
     p = member.section.properties
     lateral, torsion, warping = material.E * p.Iz, material.G * p.It, material.E * p.Iw
-    twist = Mcr / (jnp.sqrt(lateral) * jnp.sqrt(torsion))
-    u = 2 * twist**2 / (1 + jnp.sqrt(1 + 4 * twist**2 * warping / torsion))
-    length = jnp.maximum(Lb, math.pi / jnp.sqrt(u))
-    u = (math.pi / length) ** 2
-    return length, twist / jnp.sqrt(u * (1 + u * warping / torsion))
+    twist, u = Mcr / (jnp.sqrt(lateral) * jnp.sqrt(torsion)), (math.pi / Lb) ** 2
+    Cb = jnp.maximum(jnp.minimum(twist / jnp.sqrt(u * (1 + u * warping / torsion)), Cb), 1.0)
+    square = (twist / Cb) ** 2
+    u = 2 * square / (1 + jnp.sqrt(1 + 4 * square * warping / torsion))
+    return math.pi / jnp.sqrt(u), Cb

@@ -10,10 +10,13 @@ from jaxsteel.core.explanation import Explanation, Step
 from jaxsteel.core.leaves import (
     Batch,
     Numbers,
+    Rule,
     Scalar,
     check_choice,
     coefficient,
     concrete_as_numpy,
+    enforce,
+    leaf,
 )
 from jaxsteel.core.method import Given, Method
 from jaxsteel.core.numerics import magnitude
@@ -114,6 +117,10 @@ class AISC(Method):
         usual = _BASES[design].phi
         factors: list[Numbers] = [usual if phi is None else phi for phi in (phi_c, phi_b, phi_t)]
         self.phi_c, self.phi_b, self.phi_t = factors
+        if design == "ASD":
+            for name, factor in zip(("phi_c", "phi_b", "phi_t"), factors, strict=True):
+                phi = concrete_as_numpy(leaf(factor, f"AISC: {name}"))
+                enforce("AISC", Rule(name, phi, phi <= 1, "be 1/Ω in ASD, so at most 1"))
         self.column_curve = ColumnCurve()
         self.effective_area = EffectiveArea()
         self.kc = FlangeRestraint()
