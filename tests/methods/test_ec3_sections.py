@@ -84,7 +84,11 @@ def test_r_is_the_first_level_that_fails_in_the_class_it_has_there(shape):
     at = explain(method, sections, S355, load.scaled(levels * details.R))
     passes = np.where(at.class_at_load <= 2, at.R_class_2, at.R_class_3) >= 1
     assert passes[:-1].all()
-    assert not passes[-1].any()
+    # A tube that tension takes out of Class 2 before its plastic R keeps its elastic one.
+    plastic = explain(method, sections, S355, load.scaled(details.R_class_2))
+    early = (shape == "RHS") & (np.asarray(load.N) < 0) & (plastic.class_at_load == 3)
+    assert not (passes[-1] & ~early).any()
+    assert passes[-1].mean() < 0.02
     np.testing.assert_array_equal(at.class_at_load[-1], details.section_class)
     assert (np.minimum(details.R / details.R_class_3, details.R_class_2 / details.R) > 1.01).any()
 

@@ -111,8 +111,9 @@ class Classification(NamedTuple):
         Class 3 or 4. If the section leaves Class 2 between the two, it fails as it leaves.
         """
         end = self.plastic_end()
-        # Tension can bring a wall into Class 2 for good, but only after Class 3 has failed.
-        never_plastic = self.is_class_4 | ((end == jnp.inf) & self._exceeds(2, otherwise))
+        # Tension can bring a wall into Class 2 after Class 3 has failed, or take it out again.
+        leaves = self._exceeds(2, otherwise) | self._exceeds(2, jnp.maximum(plastic, otherwise))
+        never_plastic = self.is_class_4 | ((end == jnp.inf) & leaves)
         fails_plastic = ~never_plastic & (plastic <= end)
         R = jnp.where(never_plastic | (end < otherwise), otherwise, end)
         plastic_class = jnp.where(self._exceeds(1, plastic), 2, 1)

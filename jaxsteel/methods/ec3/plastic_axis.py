@@ -11,6 +11,9 @@ import jax.numpy as jnp
 from jaxsteel.core.leaves import Batch
 from jaxsteel.core.numerics import safe_divide, safe_sqrt
 
+# Stands in for a length of zero where one divides, as a fraction of the thickness.
+_TRACE = 1e-3
+
 
 class WebAxis(NamedTuple):
     """The web of an I-section, of flat width ``c``, which carries the axial force alone."""
@@ -55,7 +58,7 @@ class TubeAxis(NamedTuple):
         # The depth of a box with sharp corners and the same modulus.
         depth = jnp.sqrt(self.width**2 + 2 * self.modulus) - self.width
         round_corner = (mean < 0) & (mean - tilt < -depth / 2)
-        leg = self._leg(2 * mean, depth) * (1 + self._outward) / 2
+        leg = self._leg(2 * mean, depth)
         return 0.5 + jnp.where(round_corner, leg - depth / 2, mean + self._outward * tilt) / self.c
 
     def force_at(self, alpha: Batch) -> Batch:
@@ -73,10 +76,13 @@ class TubeAxis(NamedTuple):
         """The compressed length a of this wall, when tension has left only one corner compressed.
 
         With e of the next wall and L = a + e, M_along = L·depth − a², M_across = L·width − e².
+        The axis has the slope a/e, which adds to a on the outer face. Where e vanishes, the axis
+        runs within this wall's thickness, and the whole face counts as compressed.
         """
         L = jnp.maximum(half_force + depth + self.width, 0.0)
         constant = L * (self.across * depth + self.along * (L - self.width))
-        return _root(self.along - self.across, 2 * self.along * L, constant)
+        a = _root(self.along - self.across, 2 * self.along * L, constant)
+        return a * (1 + self.t / (2 * jnp.maximum(L - a, _TRACE * self.t)))
 
 
 def _root(square: Batch, linear: Batch, constant: Batch) -> Batch:
