@@ -108,6 +108,17 @@ def may_be_cantilever(member: Member) -> Batch | bool:
     return free & varies & can_tip(member, "y")
 
 
+def may_tip_over_twice_its_length(member: Member) -> Batch | bool:
+    """Return whether Mcr rests on forks, though the length about z suggests a free end.
+
+    Even under a uniform moment, such an end halves Mcr or worse.
+    """
+    given = (member.buckling_length_lt, member.C1, member.Mcr)
+    if member.cantilever or any(each is not None for each in given):
+        return False
+    return (member.Lcr_z >= _CANTILEVER_K * member.length) & can_tip(member, "y")
+
+
 def is_not_pinned(member: Member) -> tuple[Batch, Batch]:
     """Return, for y and for z, whether the buckling length differs from the length."""
     lengths = member.Lcr_y, member.Lcr_z

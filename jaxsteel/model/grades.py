@@ -19,6 +19,8 @@ from jaxsteel.model.sections import CHS, RHS, ISection
 KSI = 6.894757293168361
 """One kip per square inch, in MPa."""
 
+_ROUNDING = 1e-6
+
 Band = tuple[float, float, float]
 """The greatest thickness in mm, then fy and fu in MPa."""
 
@@ -136,34 +138,51 @@ def governing_thickness(section: ISection | RHS | CHS) -> Batch:
 
 def exceeds_band(steel: Material, thickness: Batch) -> Batch:
     """Return where the steel has the strengths of a grade's band that ends below this thickness."""
-    # Where two bands have the same strengths, the thinner comes last and counts.
-    bands = sorted((band for each in GRADES.values() for band in each.bands), reverse=True)
-    tops = {(fy, fu): top for top, fy, fu in bands}
-    top = jnp.min(jnp.where(_matches(steel, tops), jnp.array([*tops.values()]), jnp.inf), axis=-1)
-    return thickness > top
+    bands = [band for each in GRADES.values() for band in each.bands]
+    tops = jnp.array([top for top, _, _ in bands], float)
+    found, _ = _matches(steel, (band[1:] for band in bands))
+    return thickness > jnp.min(jnp.where(found, tops, jnp.inf), axis=-1)
 
 
 def by_product_standard(steel: Material, thickness: Batch) -> tuple[Material, Batch]:
-    """Return a grade with fy cut to its product standard's, and where it still exceeds a band."""
-    names = (name for name in GRADES if name[:4] in _PRODUCT_STRENGTHS and "Q" not in name)
-    rows = {
-        (fy, fu): _PRODUCT_STRENGTHS[name[:4]] for name in names for _, fy, fu in GRADES[name].bands
-    }
-    matches, strengths = _matches(steel, rows), jnp.array([*rows.values()], float)
+    """Return a grade with fy cut to its product standard's, and where it still exceeds a band.
+
+    A steel that has only a grade's fy may be another grade, already cut, so it keeps its value.
+    """
+    uncut = (np.inf,) * len(_PRODUCT_THICKNESSES)
+    rows: dict[tuple[float, float], tuple[float, ...]] = {}
+    for name, each in GRADES.items():
+        row = uncut if "Q" in name else _PRODUCT_STRENGTHS.get(name[:4], uncut)
+        for _, fy, fu in each.bands:
+            rows[fy, fu] = min(row, rows.get((fy, fu), uncut))
+    found, is_grade = _matches(steel, rows)
     band = sum(jnp.asarray(thickness > top, int) for top in _PRODUCT_THICKNESSES[:-1])
-    listed = matches.any(axis=-1)
-    ratio = strengths[matches.argmax(axis=-1), band] / jax.lax.stop_gradient(steel.fy)
-    fy = steel.fy * jnp.where(listed, jnp.minimum(ratio, 1.0), 1.0)
-    beyond = jnp.where(listed, thickness > _PRODUCT_THICKNESSES[-1], exceeds_band(steel, thickness))
+    strengths = jnp.array([*rows.values()], float).T[band]
+    product = jnp.min(jnp.where(found, strengths, jnp.inf), axis=-1)
+    ratio = jnp.minimum(product / jax.lax.stop_gradient(steel.fy), 1.0)
+    fy = steel.fy * jnp.where(is_grade, ratio, 1.0)
+    beyond = (thickness > _PRODUCT_THICKNESSES[-1]) | (~is_grade & (ratio < 1 - _ROUNDING))
+    beyond = jnp.where(product < jnp.inf, beyond, exceeds_band(steel, thickness))
     return eqx.tree_at(lambda x: x.fy, steel, fy), beyond
 
 
-def _matches(steel: Material, strengths: Iterable[tuple[float, float]]) -> Batch:
-    """Whether the steel has each pair of fy and fu, along a new last axis.
+def strength_for_curves(steel: Material, thickness: Batch) -> Batch:
+    """Return fy as Table 3.1 has it, which tells thick S460 from the thinnest band of S450."""
+    thin, thick = _PRODUCT_THICKNESSES[1:3]
+    cut, _ = by_product_standard(steel, jnp.array(thick))
+    return jnp.where(thickness > thin, cut.fy, steel.fy)
+
+
+def _matches(steel: Material, strengths: Iterable[tuple[float, float]]) -> tuple[Batch, Batch]:
+    """Which pairs of fy and fu the steel has, along a new last axis, and whether it has any.
 
     A `Material` holds numbers alone, so that grades can share a batch. They identify the grade.
+    Where no pair fits, those with the steel's fy are returned.
     """
     fy, fu = jnp.array(list(strengths), float).T
     own = (steel.fy, jnp.nan if steel.fu is None else steel.fu)
     own_fy, own_fu = (jnp.asarray(each)[..., None] for each in own)
-    return (abs(own_fy - fy) < 1e-6 * fy) & (abs(own_fu - fu) < 1e-6 * fu)
+    same_fy = abs(own_fy - fy) < _ROUNDING * fy
+    same = same_fy & (abs(own_fu - fu) < _ROUNDING * fu)
+    is_grade = same.any(axis=-1)
+    return jnp.where(is_grade[..., None], same, same_fy), is_grade

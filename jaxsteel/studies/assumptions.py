@@ -13,6 +13,9 @@ from jaxsteel.core.adapter import AnyMethod
 from jaxsteel.core.method import Method
 from jaxsteel.execution.settings import in_float64
 from jaxsteel.methods.codes import flat_widths
+from jaxsteel.methods.ec3 import EC3
+from jaxsteel.model import grades
+from jaxsteel.model.materials import Material
 from jaxsteel.model.members import Member, section_of
 from jaxsteel.model.sections import CHS, RHS, ISection
 from jaxsteel.studies.coefficients import factors_of
@@ -50,6 +53,25 @@ def limit_state_cautions(method: AnyMethod, values: Mapping[str, Any] | None = N
     return [
         f"the limit state holds the method's own {factors}, so it takes the design resistance for "
         "the real one, and β is not that of the structure; set the method's factors to 1"
+    ]
+
+
+def strength_cautions(
+    method: AnyMethod, section: Any, material: Material, values: Mapping[str, Any]
+) -> list[str]:
+    """Return a sentence if fy varies about a nominal value that the national annex would lower."""
+    if not (
+        isinstance(method, EC3) and method.curves.national.product_strengths and "fy" in values
+    ):
+        return []
+    thickness = grades.governing_thickness(section_of(section))
+    fy = grades.by_product_standard(material, thickness)[0].fy
+    if isinstance(fy, Tracer) or fy == material.fy:
+        return []
+    return [
+        f"the national annex lowers this steel's fy from {material.fy:g} to {fy:.4g} MPa, but "
+        f"takes a random fy as it is. Give the steel fy = {fy:.4g}, so that a preset or a bias "
+        "starts from that"
     ]
 
 

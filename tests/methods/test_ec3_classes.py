@@ -45,24 +45,45 @@ def test_the_flat_of_a_cold_formed_tube_is_its_side_less_3t():
     assert details.R == pytest.approx(3066, abs=0.5)
 
 
-def test_alpha_of_a_tube_is_that_of_the_line_which_made_the_load():
-    """Fibres either side of a random line give a plastic load, in compression or tension."""
-    rng, (h, b, t) = np.random.default_rng(0), (300, 200, 4)
+def cut_by_lines(least_slope, greatest_slope, h=300, b=200, t=4):
+    """Fibres either side of a random line give a plastic load, in compression or tension.
+
+    Return the web's axis under that load, the true α, and where the line cuts both webs.
+    """
+    rng = np.random.default_rng(0)
     y, z = (x.ravel() for x in np.meshgrid(np.arange(0.5, b) - b / 2, np.arange(0.5, h) - h / 2))
     y, z = (x[(abs(y) > b / 2 - t) | (abs(z) > h / 2 - t)] for x in (y, z))
-    cut, slope = rng.uniform(-140, 100, (300, 1)), between(rng, 0.02, 3, (300, 1))
+    cut = rng.uniform(-140, 100, (300, 1))
+    slope = between(rng, least_slope, greatest_slope, (300, 1))
     stress = 355 * np.clip(2 * (z - cut + slope * (y - b / 2)) / np.hypot(1, slope), -1, 1)
     load = js.Load(stress.sum(1), stress @ z, stress @ y)
     method, c = js.EC3(), h - 2 * t
     axis = classify(method.limits, method.widths, js.RHS(h, b, t, 0), 355.0, load).walls[0].axis
-    alpha = 0.5 - cut[:, 0] / c
-    assert min((load.N > 0).sum(), (load.N < -4e5).sum()) > 20
-    # Where the line cuts off one corner, its slope across the wall is only estimated.
-    both_webs = (cut + slope * b < h / 2 - t)[:, 0]
+    return axis, 0.5 - cut[:, 0] / c, (cut + slope * b < h / 2 - t)[:, 0]
+
+
+def test_alpha_of_a_tube_is_that_of_the_line_which_made_the_load():
+    axis, alpha, both_webs = cut_by_lines(0.02, 3)
+    assert min((axis.force > 0).sum(), (axis.force < -280).sum()) > 20
     np.testing.assert_allclose(axis.alpha(1.0)[both_webs], alpha[both_webs], atol=1e-3)
     np.testing.assert_allclose(axis.alpha(1.0), alpha, atol=0.02)
-    pressed = load.N > 0
+    pressed = axis.force > 0
     np.testing.assert_allclose(axis.force_at(axis.alpha(1.0))[pressed], axis.force[pressed])
+
+
+def test_alpha_is_not_too_low_where_the_line_runs_nearly_along_the_wall():
+    axis, alpha, _ = cut_by_lines(3, 200)
+    assert (axis.alpha(1.0) > alpha - 0.01).all()
+
+
+def test_a_tube_in_tension_fails_plastically_only_if_it_is_still_in_class_2():
+    rng = np.random.default_rng(5)
+    section, directions = tubes(rng), abs(rays(rng)) * [-1, 1, 1]
+    details = explain(js.EC3(), section, S355, load_along(section, S355, directions))
+    at_failure = load_along(section, S355, directions * details.R[:, None])
+    plastic = details.section_class <= 2
+    assert plastic.sum() > 1000
+    assert (explain(js.EC3(), section, S355, at_failure).class_at_load[plastic] <= 2).all()
 
 
 def test_adding_mz_raises_r_only_where_table_5_2_lowers_the_class():
@@ -111,8 +132,9 @@ def test_the_relief_for_a_light_stress_is_flagged_wherever_it_raises_r():
     raised, flagged = usual.R > 1.0001 * strict.R, usual.has(js.Flag.BEYOND_STANDARD)
     assert raised.sum() > 10
     assert flagged[raised].all()
-    assert (flagged & ~raised).sum() < raised.sum() / 5
-    assert not strict.has(js.Flag.BEYOND_STANDARD).any()
+    thin = np.maximum(section.tf, section.tw) <= 40
+    assert (flagged & thin & ~raised).sum() < raised.sum() / 5
+    assert not strict.has(js.Flag.BEYOND_STANDARD)[thin].any()
 
 
 def test_a_named_grade_beyond_its_thickness_band_is_flagged():
@@ -123,5 +145,8 @@ def test_a_named_grade_beyond_its_thickness_band_is_flagged():
 
     assert flagged(js.material("S355")).tolist() == [False, True, True]
     assert flagged(js.material("S355", 50)).tolist() == [False, False, True]
+    assert flagged(js.Material(355)).tolist() == [False, True, True]
+    assert flagged(js.Material(335, 500)).tolist() == [False, False, True]
+    assert not flagged(js.material("S500Q", 120)).any()
     assert not flagged(js.material("A992")).any()
     assert not flagged(js.Material(372, 505)).any()

@@ -5,6 +5,7 @@ import pytest
 
 import jaxsteel as js
 from jaxsteel.cli.options.methods import choose_methods
+from jaxsteel.studies.reliability.problem import compilable
 from tests.methods.codes import FEW, S355, explain, properties
 
 IPE400 = js.ISection(h=400, b=180, tw=8.6, tf=13.5, r=21)
@@ -69,6 +70,10 @@ def test_a_cantilever_and_a_given_c1_of_1_take_no_credit_for_their_diagrams():
 def test_a_sway_length_that_may_be_a_cantilever_is_flagged():
     details = beam(js.EC3(), IPE400, 3000, psi_y=0, buckling_length_y=[3000, 6000])
     assert details.has(js.Flag.PROVISIONAL).tolist() == [False, True]
+    # An eccentric load on a flagpole gives a uniform moment, and Mcr of twice the length.
+    details = beam(js.EC3(), IPE400, 3000, buckling_length_z=[3000, 6000])
+    assert details.has(js.Flag.PROVISIONAL).tolist() == [False, True]
+    assert not beam(js.EC3(), IPE400, 3000, buckling_length_z=6000, buckling_length_lt=6000).flags
 
 
 @pytest.mark.parametrize(
@@ -126,7 +131,34 @@ def test_british_strengths_follow_the_product_standard():
     np.testing.assert_allclose(details.R / properties(sections).A, expected)
     assert details.has(js.Flag.BEYOND_STANDARD).tolist() == [False] * 6 + [True]
     np.testing.assert_allclose(solved(js.material("S355", 50)).fy[:4], [335, 335, 335, 325])
-    np.testing.assert_allclose(solved(js.Material(275, 445)).fy, 275)
+    typed = solved(js.Material(275, 445))
+    np.testing.assert_allclose(typed.fy, 275)
+    assert typed.has(js.Flag.BEYOND_STANDARD).tolist() == [False] + [True] * 6
+    quenched = solved(js.material("S460Q"))
+    np.testing.assert_allclose(quenched.fy, 460)
+    assert quenched.has(js.Flag.BEYOND_STANDARD).tolist() == [False] * 2 + [True] * 5
+    assert not solved(js.Material(265, 410)).flags.any()
+
+
+def test_of_thick_british_plates_only_s460_takes_its_curves():
+    """Table 6.2, for h/b ≤ 1.2 about z."""
+    member = js.Member(js.ISection(400, 400, 30, [[30], [50], [90]]), 8000)
+    steels = js.Material([440, 460], [550, 540])
+    details = explain(js.EC3(national_annex="UK"), member, steels, js.Load(N=1.0), FEW)
+    np.testing.assert_allclose(details.fy, [[430, 440], [410, 430], [380, 400]])
+    np.testing.assert_allclose(details.chi_z, chi(details.slenderness_z, [C, A]))
+
+
+def test_a_random_fy_about_a_value_that_the_annex_lowers_is_warned_of(recwarn):
+    def prepare(tf, steel):
+        g = js.LimitState(js.EC3(national_annex="UK"), js.ISection(400, 300, 12, tf), steel, MOMENT)
+        compilable(g, {"fy": js.Lognormal(426, 21)})
+
+    prepare(16, js.material("S355"))
+    prepare(25, js.Material(345))
+    assert not recwarn
+    with pytest.warns(RuntimeWarning, match="from 355 to 345 MPa"):
+        prepare(25, js.material("S355"))
 
 
 def test_an_annex_brings_its_factors_unless_they_are_given():

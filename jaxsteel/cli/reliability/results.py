@@ -21,7 +21,7 @@ from jaxsteel.io.output.descriptions import describe_method, describe_part
 from jaxsteel.io.output.files import PICTURE_SUFFIXES, TABLE_SUFFIXES, write_picture, write_table
 from jaxsteel.io.sources import within
 from jaxsteel.io.units import DEFAULT_UNITS
-from jaxsteel.studies.assumptions import limit_state_cautions
+from jaxsteel.studies.assumptions import limit_state_cautions, strength_cautions
 from jaxsteel.studies.reliability.estimates import Estimate
 from jaxsteel.studies.reliability.factors import RequiredFactor
 from jaxsteel.studies.reliability.first_order import Form
@@ -224,6 +224,7 @@ def _print_results(found: dict[str, Any]) -> None:
 
 def _cautions(case: Case, found: dict[str, Any], analysis: Analysis) -> list[str]:
     lines = limit_state_cautions(case.g.method, case.variables)
+    lines += strength_cautions(case.g.method, case.g.section, case.g.material, case.variables)
     first, target = found.get("form"), analysis.target_cov
     places: dict[str, Any] = {"nominal values": {}}
     if first is not None and first.converged:

@@ -13,7 +13,11 @@ from jaxsteel.core.flags import Flag, flag_where
 from jaxsteel.core.leaves import Batch, Numbers, Scalar, check_choice, coefficient, leaf
 from jaxsteel.core.method import Given, Method
 from jaxsteel.core.numerics import choose, magnitude, safe_divide
-from jaxsteel.mechanics.member_buckling import critical_loads, may_be_cantilever
+from jaxsteel.mechanics.member_buckling import (
+    critical_loads,
+    may_be_cantilever,
+    may_tip_over_twice_its_length,
+)
 from jaxsteel.mechanics.segments import is_evenly_braced
 from jaxsteel.methods.codes import check_standard_carbon_steel
 from jaxsteel.methods.ec3.annex_a import CM_RULES, AnnexA, EquivalentMoments
@@ -162,7 +166,8 @@ class EC3(Method):
     def evaluate(
         self, section: ISection | RHS | CHS | Member, material: Material, load: Load, given: Given
     ) -> Explanation:
-        shape, nominal_fy = section_of(section), material.fy
+        shape = section_of(section)
+        nominal_fy = self._nominal_fy(shape, material)
         material, too_thick = self._steel(shape, material)
         strength = material.fy / self.gamma_M0
         classes = classify(self.limits, self.widths, shape, material.fy, load)
@@ -227,6 +232,12 @@ class EC3(Method):
             flags |= flag_where(load.N < 0, Flag.NET_TENSION) | self._member_flags(case)
         return Explanation(R, flags, steps)
 
+    def _nominal_fy(self, shape: ISection | RHS | CHS, material: Material) -> Batch:
+        """The strength that chooses the buckling curves."""
+        if self.curves.national.product_strengths:
+            return grades.strength_for_curves(material, grades.governing_thickness(shape))
+        return material.fy
+
     def _steel(self, shape: ISection | RHS | CHS, material: Material) -> tuple[Material, Batch]:
         """The material to design with (3.2.1), and where a plate is too thick for its grade."""
         thickness = grades.governing_thickness(shape)
@@ -250,7 +261,8 @@ class EC3(Method):
     def _member_flags(self, case: Case) -> Batch:
         barred = self.annex not in self.curves.national.annexes
         flags = flag_where(barred & case.can_buckle, Flag.BEYOND_STANDARD)
-        flags |= flag_where(case.acting[1] & may_be_cantilever(case.member), Flag.PROVISIONAL)
+        free_end = may_be_cantilever(case.member) | may_tip_over_twice_its_length(case.member)
+        flags |= flag_where(case.acting[1] & free_end, Flag.PROVISIONAL)
         for axis, bent, tip in zip(("y", "z"), case.acting[1:], case.tipping, strict=True):
             if tip is not None:
                 assumed = bent & tip.possible & is_evenly_braced(case.member, axis)

@@ -19,7 +19,7 @@ from jaxtyping import Array, Float
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.method import is_own
 from jaxsteel.execution.traces import TraceKey
-from jaxsteel.studies.assumptions import limit_state_cautions
+from jaxsteel.studies.assumptions import limit_state_cautions, strength_cautions
 from jaxsteel.studies.reliability.limit_state import LimitState
 from jaxsteel.studies.reliability.space import Correlation, Space, Variables
 
@@ -69,6 +69,8 @@ def compilable(g: Function, variables: Mapping[str, Any]) -> Function:
         for caution in limit_state_cautions(g.method, variables):
             if caution not in limit_state_cautions(g.method):  # g gave that one when it was built
                 warnings.warn(caution, RuntimeWarning, stacklevel=4)
+        for caution in strength_cautions(g.method, g.section, g.material, variables):
+            warnings.warn(caution, RuntimeWarning, stacklevel=4)
         is_plain = all(not each.shape and name in g.nominal for name, each in variables.items())
         if is_plain and is_own(g.method):
             return g
