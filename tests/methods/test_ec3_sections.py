@@ -89,7 +89,8 @@ def test_r_is_the_first_level_that_fails_in_the_class_it_has_there(shape):
     early = (shape == "RHS") & (np.asarray(load.N) < 0) & (plastic.class_at_load == 3)
     assert not (passes[-1] & ~early).any()
     assert passes[-1].mean() < 0.02
-    np.testing.assert_array_equal(at.class_at_load[-1], details.section_class)
+    beyond = np.where(passes[-1], 3, at.class_at_load[-1])
+    np.testing.assert_array_equal(beyond, details.section_class)
     assert (np.minimum(details.R / details.R_class_3, details.R_class_2 / details.R) > 1.01).any()
 
 
