@@ -41,5 +41,11 @@ def map_each(owner: str, function: Callable[..., Any], *arguments: Any, row_byte
 
     if not varying:
         return one({})
-    results = map_rows(jax.vmap(one), varying, plan().group(count, row_bytes))
+
+    def alone(row: dict[int, Any]) -> Any:
+        """Under ``vmap``, a loop would copy its whole state at every pass."""
+        return jax.tree.map(lambda x: x[None], one({i: x[0] for i, x in row.items()}))
+
+    size = plan().group(count, row_bytes)
+    results = map_rows(alone if size == 1 and count else jax.vmap(one), varying, size)
     return jax.tree.map(lambda x: x.reshape(rows + x.shape[1:]), results)

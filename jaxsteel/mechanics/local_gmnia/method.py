@@ -30,6 +30,8 @@ from jaxsteel.model.sections import CHS, RHS, ISection
 
 LEAST_IMPERFECTION = 1e-4
 """A perfect plate would stay flat past its buckling load."""
+STEEPEST = 0.25
+"""Walls that turn further by the peak have folds that are too sharp for the basis."""
 _LINEAR_SHARE = 0.6
 """The first step ends before this share of the yield stress and of the critical stress."""
 _ROW_BYTES = 5 * 2**19
@@ -94,11 +96,13 @@ class LocalGMNIA(FibreMethod):
         flags = (
             flag_where(~path.is_valid, Flag.INVALID_INPUT)
             | flag_where(path.at_limit, Flag.STRAIN_LIMIT)
+            | flag_where(path.peak_slope > STEEPEST, Flag.SLENDERNESS_OUT_OF_RANGE)
             | flag_where(narrow | ~is_mostly_flat(section), Flag.SHAPE_OUT_OF_RANGE)
         )
         steps = [
             Step("half_wavelength", path.half_wavelength, "mm", "of the imperfection"),
             Step("strain_ratio", path.peak_strain, "", "largest strain at R, over fy/E"),
+            Step("wall_slope", path.peak_slope, "", "steepest slope of a wall at R"),
             Step("path_multiplier", path.multiplier, "", "the load factor after each step", 1),
             Step("path_strain_ratio", path.strain, "", "largest strain, over fy/E", 1),
         ]

@@ -27,6 +27,7 @@ class Summary(NamedTuple):
     at_limit: Array
     half_wavelength: Scalar
     peak_strain: Scalar
+    peak_slope: Scalar
     multiplier: Float[Array, " point"]
     strain: Float[Array, " point"]
 
@@ -80,6 +81,7 @@ def _summarise(specimen: Specimen, segment: Segment, trace: Trace) -> tuple[Scal
         at_limit=trace.at_limit,
         half_wavelength=specimen.half_wavelength,
         peak_strain=trace.peak_strain,
+        peak_slope=segment.steepest(trace.path.unknowns[jnp.argmax(trace.weights)]),
         multiplier=padded(trace.path.multiplier / size),
         strain=padded(strain_at(segment, trace.path.ticks)),
     )

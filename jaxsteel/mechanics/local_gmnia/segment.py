@@ -120,6 +120,12 @@ class Segment(eqx.Module):
         """Return the forces on the plane for a unit multiplier."""
         return self.load + self.sag * unknowns[0, self.plane]
 
+    def steepest(self, unknowns: Unknowns) -> Scalar:
+        """Return the largest slope of a wall, along or across, with its imperfection."""
+        slopes = self.operators[-1][:, :, -2:]
+        own = unknowns[:, -slopes.shape[1] :]
+        return abs(self.bow + jnp.einsum("pu,pumq->mpq", own, slopes, precision="highest")).max()
+
     def respond(self, unknowns: Unknowns, multiplier: Scalar, history: History) -> Response:
         """Return the response to a step from the history."""
         splits = np.cumsum([x.shape[1] for x in self.operators[:-1]])
