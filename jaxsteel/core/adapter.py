@@ -7,12 +7,14 @@ static part equals another's only if both traced to the same program.
 import abc
 import functools
 import inspect
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ClassVar
 
 import equinox as eqx
 import jax
 import jax.numpy as jnp
+import numpy as np
 
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.explanation import Explanation
@@ -26,6 +28,7 @@ from jaxsteel.core.method import (
     is_own,
     settle,
 )
+from jaxsteel.execution.settings import mend_conversions
 from jaxsteel.execution.traces import TraceKey, digest
 
 AnyMethod = Callable[..., Any]
@@ -70,6 +73,35 @@ def check_callable(method: Any) -> None:
         )
 
 
+def check_scaling(method: Method, multipliers: Callable[[Any], Any], load: Any) -> None:
+    """Warn if a user's R, which ``multipliers`` gives, is no factor on each row's own load.
+
+    A utilisation in its place would pass what fails. Only every other row is doubled, so that a
+    rule which mixes rows shows too.
+    """
+    if not isinstance(method, _Adapter):
+        return
+    factors = (2 - np.arange(np.prod(load.shape, dtype=int)) % 2).reshape(load.shape)
+    # A force that all rows share keeps its shape, and with it the compiled code.
+    if any(np.shape(x) != load.shape for x in jax.tree.leaves(load)):
+        factors = np.asarray(2)
+    doubled = jax.tree.map(lambda x: x * factors.astype(x.dtype), load)
+    try:
+        before, after, factors = np.broadcast_arrays(*map(multipliers, (load, doubled)), factors)
+    except Exception:  # A rule may refuse these loads. The study raises what concerns its own.
+        return
+    wrong = np.isfinite([before, after]).all(0) & ~np.isclose(after * factors, before, 0.01, 0)
+    if wrong.any():
+        warnings.warn(
+            f"{method._name} must return the factor R by which each row's own load can grow, so R "
+            f"halves when that load doubles; but {before[wrong][0]:.4g} became "
+            f"{after[wrong][0]:.4g} under {factors[wrong][0]} times the load. Return 1 over a "
+            "utilisation, and use solve_ray for an interaction formula",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+
+
 def name_of(method: AnyMethod) -> str:
     """Return the name of a method's class, or of a function."""
     if isinstance(method, functools.partial):
@@ -106,6 +138,7 @@ class _Source:
     """A user's method, the names of the numbers that are leaves, and what it is compared by."""
 
     def __init__(self, method: Any, names: tuple[str, ...], key: Any = None) -> None:
+        mend_conversions()
         # Compiled code keeps this object, so it may hold no tracer.
         self.method = with_numbers(method, dict.fromkeys(names, 0.0)) if names else method
         self.names, self.key = names, object() if key is None else key
@@ -148,10 +181,19 @@ class _Subclass(_Adapter):
         return self.source.method._row_bytes
 
     def check_covers(self, section: Any, material: Any) -> None:
-        self.rule.check_covers(section, material)
+        return self.rule.check_covers(section, material)
 
     def ingredients(self, section: Any, material: Any) -> Mapping[str, Ingredient]:
-        return self.rule.ingredients(section, material)
+        found = self.rule.ingredients(section, material)
+        # A closure could hide a coefficient, whose changes a fit would then miss.
+        if not isinstance(found, Mapping) or not all(
+            isinstance(each, Ingredient) for each in found.values()
+        ):
+            raise InputError(
+                f"{self._name}.ingredients must return a dict of Ingredient objects, such as "
+                f'{{"plastic": PlasticGauge()}}, not {found!r:.80}'
+            )
+        return found
 
     def evaluate(self, section: Any, material: Any, load: Any, given: Given) -> Explanation:
         found = self.rule.evaluate(section, material, load, given)
@@ -194,7 +236,13 @@ class _Function(_Adapter):
         return True
 
     def __call__(self, section: Any, material: Any, load: Any) -> Batch:
-        return self.rule(section, material, load)
+        R = self.rule(section, material, load)
+        if R is None or isinstance(R, Explanation):
+            raise InputError(
+                f"{self._name} must return R, not {type(R).__name__}; for flags and steps, "
+                "subclass Method and write evaluate"
+            )
+        return R
 
     def explain(self, section: Any, material: Any, load: Any) -> Explanation:
         check_arguments(self, section, material, load)
@@ -205,8 +253,19 @@ class _Function(_Adapter):
 
     def evaluate(self, section: Any, material: Any, load: Any, given: Given) -> Explanation:
         R = jnp.asarray(self(section, material, load), float)
-        details = self.rule.explain(section, material, load) if self._has_flags else None
-        return Explanation(R, getattr(details, "flags", 0), getattr(details, "steps", ()))
+        if not self._has_flags:
+            return Explanation(R)
+        # An `explain` may have been written for another purpose, such as to print one row.
+        try:
+            details = self.rule.explain(section, material, load)
+        except Exception as error:
+            details = error
+        if isinstance(details, Explanation):
+            return Explanation(R, details.flags, details.steps)
+        cause = f"raised {details!r:.80}" if isinstance(details, Exception) else "is no Explanation"
+        message = f"no flag of {self._name} is counted or refused, since its explain(...) {cause}"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        return Explanation(R)
 
     def _multiplier(
         self, section: Any, material: Any, load: Any, known: Given | None = None

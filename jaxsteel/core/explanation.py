@@ -8,6 +8,7 @@ import numpy as np
 from jaxtyping import ArrayLike
 
 from jaxsteel.core.display import as_html, as_text, flag_names, is_concrete, step_line
+from jaxsteel.core.errors import InputError
 from jaxsteel.core.flags import Flag
 from jaxsteel.core.leaves import Batch
 
@@ -41,9 +42,16 @@ class Explanation(eqx.Module):
     steps: tuple[Step, ...]
 
     def __init__(self, R: ArrayLike, flags: ArrayLike = 0, steps: Iterable[Step] = ()) -> None:
+        if flags is None or getattr(flags, "dtype", type(flags)) in (bool, np.bool_):
+            raise InputError(
+                "Explanation: flags are 0 or bits of Flag, as in "
+                "jnp.where(test, Flag.PROVISIONAL, 0), and not None or the test itself"
+            )
         self.R = jnp.asarray(R)
         self.flags = jnp.asarray(flags, jnp.int32)
         self.steps = tuple(steps)
+        if not all(isinstance(step, Step) for step in self.steps):
+            raise InputError('Explanation: steps are a list such as [Step("chi", chi)]')
 
     @property
     def utilisation(self) -> Batch:

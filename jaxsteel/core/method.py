@@ -46,7 +46,13 @@ class Ingredient(eqx.Module):
 
     def prepare(self, section: Any, material: Any) -> Callable[[Any], Any]:
         """Return a pytree that is a fast function of the load, for one section and material."""
-        return jax.tree_util.Partial(type(self).__call__, self, section, material)
+        if is_own(self):
+            return jax.tree_util.Partial(type(self).__call__, self, section, material)
+        # A user's options need not be declared static.
+        numbers, options = eqx.partition(self, eqx.is_inexact_array)
+        return jax.tree_util.Partial(
+            lambda numbers, *case: eqx.combine(numbers, options)(*case), numbers, section, material
+        )
 
 
 class Method(eqx.Module):
@@ -150,7 +156,8 @@ def check_arguments(method: Method, section: Any, material: Any, load: Any) -> N
         ):
             name = method._name
             raise InputError(f"{name}(section, material, load) needs {wanted}, not {value!r:.60}")
-    method.check_covers(section, material)
+    if method.check_covers(section, material) is not None:
+        raise InputError(f"{method._name}.check_covers must raise NotCoveredError, or return None")
 
 
 def directed(load: Any) -> Any:

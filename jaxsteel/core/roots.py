@@ -1,12 +1,14 @@
 """The load multiplier at which an interaction formula's left side reaches 1."""
 
 import functools
+import math
 from collections.abc import Callable
 from typing import Any
 
 import jax
 import jax.numpy as jnp
 
+from jaxsteel.core.errors import InputError
 from jaxsteel.core.leaves import Batch
 from jaxsteel.core.numerics import safe_divide
 
@@ -25,6 +27,8 @@ def solve_ray(left_side: LeftSide, upper: Batch, args: Any) -> Batch:
     Every traced value that the left side needs goes in the pytree ``args``, never in its closure.
     Derivatives of any order come from the implicit function theorem.
     """
+    if isinstance(upper, float) and not 0 < upper < math.inf:
+        raise InputError(f"solve_ray: upper = {upper}, but it must be a finite bound above R")
     probe = jax.eval_shape(left_side, upper, args)
     shape = jnp.broadcast_shapes(probe.shape, jnp.shape(upper))
     return _root(left_side, jnp.broadcast_to(upper, shape).astype(probe.dtype), args)

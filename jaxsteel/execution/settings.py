@@ -41,30 +41,39 @@ def without_mesh() -> Iterator[None]:
 def in_float64() -> Iterator[None]:
     """Run a study in float64 and on the plan's devices, whatever the caller has set."""
     if not jax.enable_x64.value:
-        _keep_precisions_apart()
+        mend_conversions()
     with jax.enable_x64(True), without_mesh():
         yield
 
 
 @functools.cache
-def _keep_precisions_apart() -> None:
-    """Mend JAX 0.10, which converts a NumPy array once and reuses that in the other precision.
+def mend_conversions() -> None:
+    """Mend JAX 0.10, which converts a NumPy array once and reuses that whatever has changed.
 
-    A user's method that closes over a section would fail in a study, or in the program after it.
-    JAX has no public way to forget a conversion, so this gives each precision a cache of its own.
+    A user's method that closes over a section would fail in the other precision, and would miss
+    an edit to a table. JAX has no public way to forget a conversion, so this gives each precision
+    a cache of its own, and compares a copy with its source.
     """
     if jax.__version_info__ >= (0, 11):
         return
     from jax._src import dtypes, literals
-    from jaxlib import weakref_lru_cache
+    from jaxlib import weakref_lru_cache  # pyright: ignore[reportAttributeAccessIssue]
 
     def convert(x: np.ndarray) -> Any:
         return literals.TypedNdArray(np.asarray(x, dtypes.canonicalize_dtype(x.dtype)))
 
     remember = getattr(weakref_lru_cache, "weak_key_weak_value_cache", lambda function: function)
     single, double = remember(convert), remember(convert)
+
+    def current(x: np.ndarray) -> Any:
+        kept = (double if jax.enable_x64.value else single)(x)
+        if kept.dtype == x.dtype:  # It shares the array's memory.
+            return kept
+        fresh = convert(x)
+        return kept if np.asarray(kept).tobytes() == np.asarray(fresh).tobytes() else fresh
+
     handlers: Any = dtypes.canonicalize_value_handlers
-    handlers[np.ndarray] = lambda x: (double if jax.enable_x64.value else single)(x)
+    handlers[np.ndarray] = current
 
 
 def on_threads(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:

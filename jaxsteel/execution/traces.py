@@ -11,6 +11,7 @@ from typing import Any
 
 import equinox
 import jax
+import jax.numpy as jnp
 import numpy as np
 from jax.core import Tracer
 from jax.extend.core import ClosedJaxpr, Jaxpr, Literal
@@ -77,5 +78,7 @@ def digest(value: Any) -> Any:
     """Return a key for a constant. One that has no value yet equals no other."""
     if isinstance(value, Tracer):
         return object()
+    if isinstance(value, jax.Array) and jnp.issubdtype(value.dtype, jax.dtypes.prng_key):
+        value = jax.random.key_data(value)
     data = np.asarray(value).tobytes()
     return data if len(data) <= 32 else hashlib.blake2b(data).digest()

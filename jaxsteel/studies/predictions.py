@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax.core import Tracer
 
-from jaxsteel.core.adapter import AnyMethod, as_method
+from jaxsteel.core.adapter import AnyMethod, as_method, check_scaling
 from jaxsteel.core.errors import InputError, NotCoveredError
 from jaxsteel.core.method import Given, Method, check_arguments, directed, explanation
 from jaxsteel.execution.plan import plan
@@ -65,6 +65,7 @@ def prepare(method: AnyMethod, database: Database) -> Prepared:
     if not parts:
         reasons = "; ".join(dict.fromkeys(uncovered))
         raise NotCoveredError(f"no row of the database can be used: {reasons}")
+    _check_first_chunk(adapted, parts[0])
     return Prepared(database, parts, uncovered)
 
 
@@ -97,6 +98,27 @@ def _ingredients(method: Method, inputs: tuple[Any, ...]) -> Any:
     return {}
 
 
+def _check_first_chunk(method: Method, part: Part) -> None:
+    """A whole chunk runs in the code that the study compiles anyway."""
+    size = plan().study_chunk(len(part.rows), method._row_bytes)
+    section, material, first, stored = jax.tree.map(lambda x: x[:size], part.inputs)
+
+    def multipliers(load: Any) -> Any:
+        case = section, material, load
+        is_known = load is first or not method._is_compiled
+        given = stored if is_known else _by_chunks(_given, method, case)
+        return _outcomes(method, (*case, given))[0]
+
+    check_scaling(method, multipliers, first)
+
+
+def _outcomes(method: Method, inputs: tuple[Any, ...]) -> tuple[Any, Any, Any]:
+    if method._is_compiled:
+        return _by_chunks(_explained, method, inputs)
+    size = plan().study_chunk(len(inputs[2].N))
+    return map_chunks(lambda chunk: _kept(method.explain(*chunk)), inputs[:3], size)
+
+
 def _given(method: Method, inputs: tuple[Any, ...]) -> Any:
     def compute(section: Any, material: Any, load: Any) -> Given:
         ingredients = method.ingredients(section, material).items()
@@ -120,12 +142,7 @@ def predict(method: AnyMethod, prepared: Prepared) -> Predictions:
     count, method = len(prepared.database), adapted_to(method, prepared.parts)
     R, flags, slenderness = np.full(count, np.nan), np.zeros(count, int), np.full(count, np.nan)
     for rows, inputs in prepared.parts:
-        if method._is_compiled:
-            found = _by_chunks(_explained, method, inputs)
-        else:
-            size = plan().study_chunk(len(rows))
-            found = map_chunks(lambda chunk: _kept(method.explain(*chunk)), inputs[:3], size)
-        R[rows], flags[rows], slenderness[rows] = found
+        R[rows], flags[rows], slenderness[rows] = _outcomes(method, inputs)
         if method._range is not None:  # `Packed` leaves it out.
             flags[rows] |= np.where(np.isinf(R[rows]), 0, method._range.flags(*inputs[:3]))
     return checked(Predictions(R, flags, slenderness, prepared.uncovered))

@@ -10,7 +10,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxsteel.core.adapter import AnyMethod, as_method
+from jaxsteel.core.adapter import AnyMethod, as_method, check_scaling
 from jaxsteel.core.display import is_concrete
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.explanation import Explanation
@@ -145,9 +145,12 @@ def _check_symmetry(prepared: Surface) -> None:
     N, My, Mz = plastic_ends(section, prepared._material)
     n, my, mz = np.random.default_rng(0).normal(size=(3, 32))
     signs = np.array([[1, 1, -1, -1], [1, -1, 1, -1]])[..., None]
-    R = prepared(Load(n * N, signs[0] * my * My, signs[1] * mz * Mz))
-    if is_concrete(R) and not np.allclose(R, R[0], rtol=_TOLERANCE, atol=0, equal_nan=True):
+    load = Load(n * N, signs[0] * my * My, signs[1] * mz * Mz)
+    if not is_concrete(R := prepared(load)):
+        return
+    if not np.allclose(R, R[0], rtol=_TOLERANCE, atol=0, equal_nan=True):
         raise InputError(f"{name} cannot be tabulated, since its R depends on a moment's sign")
+    check_scaling(prepared._method, prepared, load)
 
 
 def with_ingredients(method: AnyMethod, section: Section | Member, material: Material) -> Surface:

@@ -162,3 +162,101 @@ def test_a_subclass_that_overrides_the_call_is_taken_at_its_word():
 def test_a_gradient_reaches_its_coefficients():
     slope = jax.grad(lambda x: Full(x)(TUBE, STEEL, js.Load(1e6)))(0.5)
     assert slope == pytest.approx(squash(TUBE, STEEL, js.Load(1e6)))
+
+
+def test_a_table_that_is_edited_in_place_is_read_again_in_float32():
+    table = np.ones(2)
+
+    class Tabled(js.Method):
+        def evaluate(self, section, material, load, given):
+            return js.Explanation((1e6 / load.N[..., None] * table).sum(-1))
+
+    with jax.enable_x64(False):
+        for value in (1, 2, 3):
+            table[:] = value
+            assert Tabled()(TUBE, STEEL, js.Load(1e6)) == pytest.approx(2 * value)
+
+
+def test_it_may_close_over_a_random_key():
+    key = jax.random.key(0)
+
+    def g(x):
+        return x - jax.random.uniform(key)
+
+    assert js.form(g, {"x": js.Normal(3, 1)}).beta == pytest.approx(float(g(3)), abs=1e-3)
+
+
+def test_an_ingredient_may_hold_options():
+    class Squash(js.Ingredient):
+        kind: str = "whole"
+        share: float = 0.5
+
+        def __call__(self, *case):
+            return {"whole": self.share}[self.kind] * squash(*case)
+
+    class Rule(js.Method):
+        def ingredients(self, section, material):
+            return {"R": Squash()}
+
+        def evaluate(self, section, material, load, given):
+            return js.Explanation(given["R"])
+
+    load = js.Load(1e6)
+    assert js.surface(Rule(), TUBE, STEEL)(load) == pytest.approx(squash(TUBE, STEEL, load) / 2)
+
+
+@pytest.mark.parametrize("text", [lambda R: "R is fine", lambda R: f"R = {R:.2f}"])
+def test_an_explain_for_another_purpose_only_warns(text):
+    class Talkative(Module):
+        def explain(self, section, material, load):
+            return text(self(section, material, load))
+
+    with pytest.warns(RuntimeWarning, match="no flag of Talkative is counted"):
+        assert js.assess(Talkative(), tubes(squash)).mean == pytest.approx(1)
+
+
+class Utilisation(js.Method):
+    tabulated = True
+
+    def evaluate(self, section, material, load, given):
+        return js.Explanation(abs(1 / squash(section, material, load)))
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        lambda: js.assess(Utilisation(), tubes(squash)),
+        lambda: js.assess(lambda *case: squash(*case) ** 2, tubes(squash)),
+        lambda: js.assess(lambda *case: squash(*case).min(), tubes(squash)),
+        lambda: js.lightest(Utilisation(), {"tube": TUBE}, STEEL, js.Load(1e7)),
+        lambda: js.optimise(Utilisation(), TUBE, STEEL, js.Load(1e7), {"t": (1, 5)}),
+        lambda: js.surface(Utilisation(), TUBE, STEEL),
+    ],
+    ids=["utilisation", "left side", "mixed rows", "lightest", "optimise", "surface"],
+)
+def test_a_result_that_is_no_factor_on_the_load_warns(study):
+    with pytest.warns(RuntimeWarning, match="halves when that load doubles"):
+        study()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_sound_rule_does_not_warn():
+    assert js.assess(Full(), tubes(squash)).mean == pytest.approx(1)
+    assert js.lightest(squash, {"tube": TUBE}, STEEL, js.Load([0, 1e5, 2e5])).feasible
+
+
+@pytest.mark.parametrize(
+    ("hook", "mistake", "message"),
+    [
+        ("check_covers", lambda *_: False, "must raise NotCoveredError"),
+        ("ingredients", lambda *_: {"R": squash}, "dict of Ingredient objects"),
+        ("ingredients", lambda *_: {"R": js.PlasticGauge}, "dict of Ingredient objects"),
+        ("evaluate", lambda *_: js.Explanation(1.0, jnp.array(True)), "bits of Flag"),
+        ("evaluate", lambda *_: js.Explanation(1.0, 0, {"chi": 1.0}), "steps are a list"),
+        ("evaluate", lambda *_: js.solve_ray(jnp.multiply, jnp.inf, 0.5), "finite bound"),
+        ("__call__", lambda *_: js.Explanation(1.0), "must return R, not Explanation"),
+    ],
+)
+def test_a_mistake_in_a_hook_is_named(hook, mistake, message):
+    with pytest.raises(js.InputError, match=message):
+        js.assess(type("Mistaken", (Full,), {hook: mistake})(), tubes(squash))

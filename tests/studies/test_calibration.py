@@ -263,7 +263,8 @@ def test_ingredients_are_computed_once_and_the_model_is_compiled_once(monkeypatc
     database = tubes(lambda *case: 0.9 * squash(*case), 0.001, rows=64)
     result = js.fit(Costly(), database, folds=4, bootstrap=40, progress=fractions.append)
     assert result.coefficients["factor"] == pytest.approx(0.9, rel=1e-3)
-    assert (sum(map(np.size, Squash.rows_seen)), len(traces)) == (64, 1)
+    # Once for the whole fit, and one chunk under the doubled loads that check a user's R.
+    assert (sum(map(np.size, Squash.rows_seen)), len(traces)) == (64 + 32, 1)
     assert fractions == sorted(fractions) and fractions[-1] == 1
 
 

@@ -18,6 +18,7 @@ from jaxtyping import Array, Float
 
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.method import is_own
+from jaxsteel.execution.settings import mend_conversions
 from jaxsteel.execution.traces import TraceKey
 from jaxsteel.studies.assumptions import limit_state_cautions, strength_cautions
 from jaxsteel.studies.reliability.limit_state import LimitState
@@ -91,6 +92,7 @@ class _Traced(eqx.Module):
 
     def __init__(self, g: Function, variables: Mapping[str, Any]) -> None:
         _check_signature(g, variables)
+        mend_conversions()
         names = sorted(variables)
         shapes = [jax.ShapeDtypeStruct(variables[k].shape, _float()) for k in names]
         try:

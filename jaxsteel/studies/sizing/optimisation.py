@@ -9,7 +9,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from jaxsteel.core.adapter import AnyMethod
+from jaxsteel.core.adapter import AnyMethod, check_scaling
 from jaxsteel.core.errors import InputError
 from jaxsteel.core.flags import Flag
 from jaxsteel.core.leaves import broadcast_shape
@@ -99,9 +99,9 @@ def optimise(
     steel, total = demand.material_at(dimensions.thickness(x)), demand.load
     if isinstance(total, dict):
         total = jax.tree.map(lambda *forces: sum(forces), *total.values())
-    R, flags = map(
-        np.ravel, map(np.asarray, outcome(margins.method, demand.part(best), steel, total))
-    )
+    case = margins.method, demand.part(best), steel
+    R, flags = map(np.ravel, map(np.asarray, outcome(*case, total)))
+    check_scaling(margins.method, lambda load: outcome(*case, load)[0], total)
     flags = Flag(int(np.bitwise_or.reduce(flags)))
     reached = None if beta is None else beta + float(margin.min()) / LOG_R_PER_BETA
     feasible = feasible and not flags & refused and bool(beta is not None or R.min() >= 1)

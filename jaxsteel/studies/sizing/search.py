@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from jaxsteel.core.adapter import AnyMethod, as_method
+from jaxsteel.core.adapter import AnyMethod, as_method, check_scaling
 from jaxsteel.core.method import Method, outcome
 from jaxsteel.execution.plan import plan
 from jaxsteel.execution.rows import map_chunks
@@ -73,10 +73,23 @@ class Search:
         """Size every member, and call ``advance`` with each number of members done."""
         count = len(self._counts)
         found = Found(*(np.zeros(count, kind) for kind in (int, bool, float, int, np.int32)))
+        if count:
+            self._check_scaling()
         blocks = np.cumsum(self._counts + len(self._candidates)) // _PAIRS_AT_ONCE
         for members in _alike(blocks):
             self._settle(members, found, advance)
         return found
+
+    def _check_scaling(self) -> None:
+        """Try the lightest candidate under the first cases."""
+        own = self._demands[0].take(np.resize(self._case[self._demand == 0], self._chunk))
+        stack = self._candidates.stacks[self._candidates.stack[0]]
+        pairs = np.zeros(self._chunk, int), np.arange(self._chunk)
+
+        def multipliers(load: Any) -> Any:
+            return self._evaluate(stack, own._replace(load=load), pairs)[0]
+
+        check_scaling(self._method, multipliers, own.load)
 
     def _settle(self, members: np.ndarray, found: Found, advance: Callable[[int], None]) -> None:
         """``bound`` holds each candidate's least score so far, which more cases can only lower."""
