@@ -1,7 +1,8 @@
 """Batched `GMNIA` against OpenSeesPy, on the I-sections and RHS of the stored reference cases.
 
 Errors are measured from the stored fine OpenSeesPy results. The peer runs the cheapest of its
-meshes whose worst error is within `ACCURACY`, which ours is too.
+meshes whose worst error is within `ACCURACY`, which ours is too. The twisting solver is then timed
+against the restrained one, on the same members.
 """
 
 import json
@@ -20,7 +21,7 @@ MESHES = [
 ]
 
 
-def inputs(cases: list[Case]) -> tuple[js.Member, js.Material, js.Load]:
+def inputs(cases: list[Case], restrained: bool = True) -> tuple[js.Member, js.Material, js.Load]:
     """Return cases of one shape as a batch, with a different member in each row."""
 
     def columns(*names: str) -> list[np.ndarray]:
@@ -39,7 +40,7 @@ def inputs(cases: list[Case]) -> tuple[js.Member, js.Material, js.Load]:
         transverse_z=TRANSVERSE[shape],
         span_share_y=share,
         span_share_z=share,
-        torsion_restrained=True,
+        torsion_restrained=restrained,
     )
     return member, js.Material(*columns("fy")), js.Load(*columns("N", "My", "Mz"))
 
@@ -65,6 +66,11 @@ def main() -> None:
     peer = f"OpenSeesPy, {mesh['elements']} elements, off by up to {peer_error:.1%}"
     rate, peer_rate = COPIES * len(cases) / seconds, len(cases) / answer["seconds"]
     report("GMNIA, a new member in each row", rate, peer, peer_rate, 10, error, compiling)
+
+    batches = [inputs(some * COPIES, restrained=False) for some in shapes]
+    twisting, compiling = timed(lambda: [method(*batch) for batch in batches], repeats=2)
+    twisting_rate = COPIES * len(cases) / twisting
+    report("GMNIA with twist", twisting_rate, "without", rate, 1 / 4, None, compiling)
 
 
 if __name__ == "__main__":

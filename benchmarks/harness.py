@@ -88,7 +88,7 @@ def report(
         per_second(rate),
         f"{peer}: {per_second(peer_rate)}",
         f"{three_figures(rate / peer_rate)}×",
-        "" if target is None else f"{target:,.0f}×",
+        "" if target is None else f"{three_figures(target)}×",
         "" if error is None else f"{100 * error:.2g}%",
         "" if compile_seconds is None else f"{compile_seconds:.1f} s",
     ]

@@ -33,7 +33,10 @@ STRENGTHS = {235: 360, 355: 490, 460: 540}
 
 
 class Case(NamedTuple):
-    """A member in mm, MPa, kN and kNm. The last two count elements through and along."""
+    """A member in mm, MPa, kN and kNm. The last two count elements through and along.
+
+    Symmetry halves a model, which pays for twice the slices.
+    """
 
     section: str
     fy: int
@@ -47,37 +50,37 @@ class Case(NamedTuple):
     load_height: float = 0
     bays_z: int = 1
     bays_lt: int = 1
-    layers: int = 2
-    slices: int = 12
+    layers: int = 1
+    slices: int = 24
 
 
 CHECKED = Case("IPE 200", 235, 4000, 0, 30, transverse="uniform", load_height=100)
-MESH_CHECKS = (CHECKED._replace(slices=24), CHECKED._replace(layers=1))
+MESH_CHECKS = (CHECKED._replace(slices=12), CHECKED._replace(slices=48), CHECKED._replace(layers=2))
 CASES = (
     CHECKED,
     Case("IPE 300", 235, 4000, 0, 100),
+    Case("welded 400", 235, 6000, 150, 120, 12, transverse="uniform"),
+    Case("RHS 300x100", 460, 10000, 60, 200, 15),
+    Case("IPE 300", 235, 9000, 100, 100, transverse="uniform", bays_z=3, bays_lt=3),
+    Case("HEA 200", 355, 8000, 1000, 0, bays_z=2, slices=18),
     Case("IPE 300", 235, 2000, 0, 100),
     Case("IPE 300", 355, 7000, 0, 100),
     Case("HEB 300", 355, 10000, 0, 500),
     Case("welded 400", 355, 5000, 0, 300),
     Case("IPE 300", 355, 4000, 200, 60, 6),
-    Case("IPE 500", 355, 6000, 0, 500, psi_y=0),
-    Case("IPE 300", 355, 8000, 0, 150, transverse="point", bays_z=2, bays_lt=2, slices=16),
+    Case("IPE 500", 355, 6000, 0, 500, psi_y=0, slices=12),
+    Case("IPE 300", 355, 8000, 0, 150, transverse="point", bays_z=2, bays_lt=2, slices=18),
     Case("IPE 500", 460, 5000, 0, 500),
     Case("HEA 200", 235, 6000, 0, 80, transverse="uniform"),
     Case("IPE 200", 355, 4000, 0, 30, transverse="uniform", load_height=-100),
     Case("IPE 300", 235, 5000, 0, 100, transverse="point"),
-    Case("IPE 300", 355, 7000, 0, 150, psi_y=-1),
+    Case("IPE 300", 355, 7000, 0, 150, psi_y=-1, slices=12),
     Case("HEB 300", 235, 7000, 1000, 200),
-    Case("IPE 500", 235, 5000, 600, 200, psi_y=-0.5),
+    Case("IPE 500", 235, 5000, 600, 200, psi_y=-0.5, slices=12),
     Case("welded 300", 355, 6000, 900, 200),
     Case("IPE 200", 235, 3000, 0, 25, 3),
     Case("HEB 300", 355, 8000, 800, 250, 60),
-    Case("HEA 200", 460, 5000, 300, 60, 20, psi_y=0, psi_z=-0.5),
-    Case("welded 400", 235, 6000, 150, 120, 12, transverse="uniform"),
-    Case("RHS 300x100", 460, 10000, 60, 200, 15, layers=1),
-    Case("IPE 300", 235, 9000, 100, 100, transverse="uniform", bays_z=3, bays_lt=3, slices=18),
-    Case("HEA 200", 355, 8000, 1000, 0, bays_z=2),
+    Case("HEA 200", 460, 5000, 300, 60, 20, psi_y=0, psi_z=-0.5, slices=12),
 )
 
 

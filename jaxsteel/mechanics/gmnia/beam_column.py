@@ -159,9 +159,9 @@ class BeamColumn(eqx.Module):
         second_order = self.load[0] * self.deflection(deformation)
         pattern = self.load + jnp.pad(second_order, ((1, 0), (0, 0)))
         return Response(
-            unbalanced=multiplier * pattern - sum_over_fibres(moments, stress),
+            unbalanced=multiplier * pattern - _sum_over_fibres(moments, stress),
             pattern=pattern,
-            stiffness=sum_over_fibres(second_moments, tangent),
+            stiffness=_sum_over_fibres(second_moments, tangent),
             history=History(history.plastic + flow, history.accumulated + sign * flow),
             deformation=deformation,
         )
@@ -179,8 +179,7 @@ class BeamColumn(eqx.Module):
         return Directions(change[:, 0], change[:, 1], stable)
 
 
-def sum_over_fibres(weights: Float[Array, "k fibre"], values: Fibrewise) -> Array:
-    """Return k weighted sums at each station."""
+def _sum_over_fibres(weights: Float[Array, "k fibre"], values: Fibrewise) -> Array:
     return jnp.sum(weights[:, None] * values, axis=-1)
 
 

@@ -21,11 +21,11 @@ from jaxsteel.mechanics.gmnia.beam_column import (
     LEAST_STIFFNESS,
     BeamColumn,
     Directions,
+    Fibrewise,
     History,
     Response,
     Sectional,
     inverse,
-    sum_over_fibres,
 )
 from jaxsteel.mechanics.gmnia.elimination import UNKNOWNS, solve_stations
 
@@ -72,6 +72,9 @@ class Links(NamedTuple):
 
     jump: Stencil
     weights: Stencil
+    lateral_weights: Stencil
+    warping_weights: Stencil
+    """A brace's reaction kinks the curvature, which is then taken as linear on each side."""
     slope: Stencil
     slope_of_curvature: Stencil
     ends: Stationwise
@@ -231,15 +234,17 @@ class TwistingMember(BeamColumn):
         torques = (
             jump * (shared.bimoment + ratio**2 * (shared.twist - _neighbours(derived.thrust)))
             + ratio * across * (_neighbours(torque) - shared.rate)
-            - torsion.flexibility * weights * _neighbours(derived.torque)
+            - torsion.flexibility * links.lateral_weights * _neighbours(derived.torque)
             - torsion.height * _neighbours(derived.tilt)
         )
         slope = links.slope * shared.twist + links.slope_of_curvature * warping
+        warped = jump * shared.twist - links.warping_weights * warping
+        bent = jump * shared.lateral - links.lateral_weights * lateral
         equations = [
             unless(links.held_in_twist, shared.twist, torques / (1 + ratio)),
-            unless(links.ends, -shared.bimoment, jump * shared.twist - weights * warping),
+            unless(links.ends, -shared.bimoment, warped),
             unless(links.held_sideways, shared.lateral, jump * shared.brace_moment),
-            unless(links.ends, -shared.brace_moment, jump * shared.lateral - weights * lateral),
+            unless(links.ends, -shared.brace_moment, bent),
             unless(links.ends, shared.vertical, jump * shared.vertical - weights * vertical),
             itself * shared.rate - ratio * slope,
         ]
@@ -270,23 +275,28 @@ class TwistingMember(BeamColumn):
         torsional = (
             secant * (stretch**2 + torsion.shear**2) + loss * along**2 - stress * torsion.wagner
         )
-        moments, area = self.area * self.lever, self.area[None]
+        moments = self.area * self.lever
         second_moments = jnp.stack([moments[i] * self.lever[j] for i, j in _ENTRIES])
         stiffness = [
-            sum_over_fibres(second_moments, secant + loss * normal**2),
-            sum_over_fibres(moments, secant * stretch + loss * normal * along),
-            sum_over_fibres(area, torsional),
+            _integrals(second_moments, secant + loss * normal**2),
+            _integrals(moments, secant * stretch + loss * normal * along),
+            _integrals(moments, torsional)[:1],
         ]
         # The unloaded member is in equilibrium with its residual stresses and its initial twist.
         locked = jnp.sum(self.area * self.law(self.initial_strain) * torsion.wagner)
-        torque = sum_over_fibres(area, secant * along) + locked * torsion.initial_rate
+        torque = _integrals(moments, secant * along)[:1] + locked * torsion.initial_rate
         history = History(
             history.plastic + flow * normal,
             history.accumulated + flow * size,
             history.sheared + flow * shear,
         )
-        forces = jnp.concatenate([sum_over_fibres(moments, stress), torque])
+        forces = jnp.concatenate([_integrals(moments, stress), torque])
         return forces, jnp.concatenate(stiffness), history
+
+
+def _integrals(weights: Float[Array, "k fibre"], values: Fibrewise) -> Float[Array, "k station"]:
+    """XLA's CPU backend takes a product of matrices faster than a sum, even for one row of it."""
+    return jnp.matmul(weights, values.T, precision="highest")
 
 
 def _neighbours(values: Any) -> Stencil:

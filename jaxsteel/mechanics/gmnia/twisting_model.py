@@ -99,7 +99,9 @@ def _links(x: Stationwise, held_sideways: Array, held_in_twist: Array) -> Links:
     slope = jnp.stack([-left / a, left / a - right / b, right / b])
     of_curvature = jnp.stack([-left * a, 2 * (right * b - left * a), right * b]) / 6
     marks = (mark.astype(x.dtype) for mark in (left != right, held_sideways, held_in_twist))
-    return Links(-difference, weights, slope, of_curvature, *marks)
+    linear = jnp.stack([a, 2 * (a + b), b]) / 6
+    kinked = (jnp.where(held, linear, weights) for held in (held_sideways, held_in_twist))
+    return Links(-difference, weights, *kinked, slope, of_curvature, *marks)
 
 
 def _shear_lever(section: ISection | RHS | CHS, fibres: Fibres) -> Float[Array, " fibre"]:

@@ -115,7 +115,8 @@ class CSM(Method):
 
     def check_covers(self, section: Any, material: Material) -> None:
         if isinstance(section, Member):
-            raise not_covered(self, "members", MEMBER_METHODS)
+            instead = f'GMNIA(strain_ratio="csm"), the CSM for members; or {MEMBER_METHODS}'
+            raise not_covered(self, "members", instead)
         if not isinstance(section, ISection | RHS | CHS):
             raise not_covered(self, f"a {type(section).__name__}", "StrainLimited or Plastic")
         if isinstance(section, CHS) and self.interaction != "ec3":
