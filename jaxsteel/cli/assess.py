@@ -9,7 +9,6 @@ from jaxsteel.cli.options.methods import CoefficientFiles, MethodNames, choose_m
 from jaxsteel.cli.options.outputs import TableOutput, check_outputs
 from jaxsteel.cli.options.reading import TABLE, reads
 from jaxsteel.core.errors import NotCoveredError
-from jaxsteel.io.fields import LABELS
 from jaxsteel.io.options import ReadOptions
 from jaxsteel.io.output.files import EXPORT_SUFFIXES, REPORT_SUFFIXES, TABLE_SUFFIXES, write_table
 
@@ -71,6 +70,7 @@ def _columns(assessments: "Assessments") -> dict[str, Any]:
     import polars as pl
 
     from jaxsteel.core.display import flag_names
+    from jaxsteel.io.fields import LABELS
     from jaxsteel.io.output.databases import database_frame
     from jaxsteel.studies.slenderness import slenderness
 

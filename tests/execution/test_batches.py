@@ -34,10 +34,12 @@ def test_a_new_count_does_not_compile():
 
 
 def test_threads_keep_the_callers_precision():
-    with jax.enable_x64(False), compilations() as seen:
-        R = js.Elastic()(TUBE, STEEL, js.Load(forces(16_000), 1.0))
+    with jax.enable_x64(False):
+        js.Elastic()(TUBE, STEEL, js.Load(forces(2)))  # compiles the executor's own probes
+        with compilations() as seen:
+            R = js.Elastic()(TUBE, STEEL, js.Load(forces(16_000), 1.0))
     assert R.dtype == np.float32
-    assert len(seen) <= 2  # the method, and the probe for a trace
+    assert len(seen) <= 1
 
 
 @pytest.mark.parametrize(("count", "shape"), [(7, (7,)), (7, (2, 1)), (70_000, (2, 1))])
