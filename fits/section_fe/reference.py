@@ -13,12 +13,15 @@ from pathlib import Path
 
 import jax
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 
 import jaxsteel as js
 from fits.section_fe import calculix, design, study
+from fits.section_fe.calculix import Outcome
 from fits.section_fe.deck import collapse_deck
 from fits.section_fe.mesh import Density
 from fits.section_fe.recipe import Case, Settings
+from jaxsteel.io.output.files import atomic
 
 CASES = 240
 SEED = 2026
@@ -42,27 +45,46 @@ def random_case(number: int) -> Case:
     return Case(f"{design.FAMILIES[family]}-{turn + 1}", section, material, (N, My, Mz))
 
 
+def resistance(outcome: Outcome) -> tuple[float, float]:
+    """Return the highest load factor up to the strain limit, and the strain there."""
+    count = min(len(outcome.factors), len(outcome.extremes))
+    factors, strains = np.array(outcome.factors[:count]), np.array(outcome.extremes[:count])
+    if strains[-1] > STRAIN_RATIO:
+        within, at_limit = strains < STRAIN_RATIO, PchipInterpolator(strains, factors)(STRAIN_RATIO)
+        factors, strains = np.r_[factors[within], at_limit], np.r_[strains[within], STRAIN_RATIO]
+    return float(factors.max()), float(strains[factors.argmax()])
+
+
 def _run(case: Case, path: Path) -> None:
-    deck = collapse_deck(case, FINE)._replace(strain_limit=STRAIN_RATIO)
-    outcome = calculix.collapse(deck)
-    record = {"half_wavelength": deck.half_wavelength, "outcome": outcome._asdict()}
-    partial = path.with_suffix(".part")
-    partial.write_text(json.dumps(record))
-    partial.replace(path)
+    outcome = calculix.collapse(collapse_deck(case, FINE)._replace(strain_limit=STRAIN_RATIO))
+    with atomic(path, inputs=[]) as temporary:
+        Path(temporary).write_text(json.dumps({"outcome": outcome._asdict()}))
     print(f"{case.name}: {outcome.status} after {outcome.iterations} iterations", flush=True)
 
 
 def main() -> None:
-    """Run the cases that have no file yet."""
+    """Run the cases that have no file yet, and write the table."""
     parser = argparse.ArgumentParser("python -m fits.section_fe.reference", description=__doc__)
     parser.add_argument("--cases", type=int, default=CASES)
     parser.add_argument("--work", type=Path, default=Path("build/section-fe-reference"))
-    options = parser.parse_args()
+    parser.add_argument("--output", type=Path, default=TABLE)
+    options, rows = parser.parse_args(), []
     options.work.mkdir(parents=True, exist_ok=True)
     for case in map(random_case, range(options.cases)):
-        path = study.path_of((case, FINE), options.work)
-        if not path.exists():
+        if not (path := study.path_of((case, FINE), options.work)).exists():
+            if not calculix.is_installed():
+                parser.error(calculix.MISSING)
             _run(case, path)
+        outcome = study.stored((case, FINE), options.work)
+        if outcome is None or outcome.status == "failed":
+            print(f"{case.name} failed, and is left out")
+            continue
+        factor, strain = resistance(outcome)
+        loads = zip(study.LOADS.items(), case.load, strict=True)
+        row = {name: f"{factor * load / unit:.5g}" for (name, unit), load in loads}
+        row["loading"] = "random"
+        rows.append(study.describe(case) | row | {"peak_at": f"{strain:.3g}"})
+    study.write_rows(options.output, [*study.LOADS, "peak_at"], rows)
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ REVISION = 2
 """Raise it with any change to the model, the laws or the patterns, so that old runs are redone."""
 
 _SIZES = ("h", "b", "tw", "tf", "r", "t", "r_out", "r_in")
-_LOADS = {"N [kN]": 1e3, "My [kNm]": 1e6, "Mz [kNm]": 1e6}
+LOADS = {"N [kN]": 1e3, "My [kNm]": 1e6, "Mz [kNm]": 1e6}
 _CASE_COLUMNS = (
     *("id", "source", "kind", "shape", "process", "family"),
     *(f"{name} [mm]" for name in _SIZES),
@@ -82,7 +82,8 @@ def run(jobs: Sequence[Job], folder: Path, workers: int, say: Callable[[str], An
             stop.set()
 
 
-def _describe(case: Case) -> dict[str, Any]:
+def describe(case: Case) -> dict[str, Any]:
+    """Return a case's columns, without its load."""
     section, material = case.section, case.material
     row = {"id": case.name, "source": "CalculiX shell GMNIA", "kind": "fe", "loading": case.loading}
     row |= {"shape": "I" if isinstance(section, js.ISection) else "RHS"}
@@ -91,7 +92,8 @@ def _describe(case: Case) -> dict[str, Any]:
     return row | {f"{x} [MPa]": f"{getattr(material, x):.6g}" for x in ("fy", "fu", "E")}
 
 
-def _write(path: Path, columns: Sequence[str], rows: list[dict[str, Any]]) -> None:
+def write_rows(path: Path, columns: Sequence[str], rows: list[dict[str, Any]]) -> None:
+    """Write the columns of `describe`, and then these."""
     text = io.StringIO()
     writer = csv.DictWriter(text, [*_CASE_COLUMNS, *columns], lineterminator="\n")
     writer.writeheader()
@@ -104,9 +106,9 @@ def write_database(runs: Sequence[tuple[Case, Outcome]], capacities: Path, other
     """Write the runs with a peak to one file, and the rest, with no loads, to another."""
     peaks, rest = [], []
     for case, outcome in runs:
-        row = _describe(case)
+        row = describe(case)
         if outcome.status == "peak":
-            for (name, unit), load in zip(_LOADS.items(), case.load, strict=True):
+            for (name, unit), load in zip(LOADS.items(), case.load, strict=True):
                 row[name] = f"{outcome.capacity * load / unit:.5g}"
             peaks.append(row | {"peak_at": f"{outcome.strains[np.argmax(outcome.factors)]:.3g}"})
         else:
@@ -114,5 +116,5 @@ def write_database(runs: Sequence[tuple[Case, Outcome]], capacities: Path, other
             rest.append(
                 row | {"status": outcome.status, "ends_at": reached, "why": outcome.message}
             )
-    _write(capacities, [*_LOADS, "peak_at"], peaks)
-    _write(others, ["status", "ends_at", "why"], rest)
+    write_rows(capacities, [*LOADS, "peak_at"], peaks)
+    write_rows(others, ["status", "ends_at", "why"], rest)

@@ -37,6 +37,7 @@ def case(count, member=False):
         pytest.param(js.CSM(), 4500, SMALL, id="CSM", marks=pytest.mark.slow),
         pytest.param(js.StrainLimited(), 70, SMALL, id="StrainLimited", marks=pytest.mark.slow),
         pytest.param(js.GMNIA(), 19, SMALL, id="GMNIA", marks=pytest.mark.slow),
+        pytest.param(js.LocalGMNIA(), 5, CARD, id="LocalGMNIA", marks=pytest.mark.slow),
     ],
 )
 def test_the_results_are_those_of_the_cpu(method, count, plan):

@@ -27,6 +27,7 @@ CASES = {
     "Plastic": (js.Plastic(), ANGLE),
     "StrainLimited": (js.StrainLimited(), TUBE),
     "LocalBuckling": (js.LocalBuckling(), TUBE),
+    "LocalGMNIA": (js.LocalGMNIA(), TUBE),
     "GMNIA": (js.GMNIA(), js.Member(BEAM, 4000, 0.3, torsion_restrained=True)),
     "GMNIA with twist": (js.GMNIA(strain_ratio="csm"), MEMBER),
     "CSM": (js.CSM(), BEAM),
@@ -137,6 +138,7 @@ def shapes(jaxpr):
         ("OIC", 4 * 3, 39_000),
         ("StrainLimited", 4 * 39, 64_000),
         ("GMNIA", 4 * 153, 16_000),
+        ("LocalGMNIA", 4 * 2442 * 3, 1024),
     ],
 )
 def test_ten_million_rows_take_few_steps_and_no_narrow_one(name, starts, narrowest):

@@ -200,7 +200,8 @@ def _advance(segment: Segment, norms: Unknowns, state: _State) -> _State:
     proposed = jnp.minimum(proposed, last.ticks)
 
     steps = state.steps + accepted
-    fallen = accepted & (multiplier < FALL * highest) & (steps > 2)
+    # Walls that have shortened under their residual stress start with a negative load.
+    fallen = accepted & (multiplier < FALL * highest) & (highest > 0) & (steps > 2)
     # The next free slot is written at every pass, and kept by moving on when the step is accepted.
     record = Path(point.unknowns, multiplier, point.ticks)
     return _State(
@@ -234,7 +235,8 @@ def _peak(segment: Segment, end: _State) -> Trace:
     shares, top = jnp.where(smooth, shares, x == 0), jnp.where(smooth, top, 0.0)
 
     at_limit = is_last & (last.ticks == 0) & (top == 0)
-    found = (end.steps > 2) & (~is_last | (last.ticks == 0) | (last.slope < 0))
+    found = (end.steps > 2) & (end.highest > 0)
+    found &= ~is_last | (last.ticks == 0) | (last.slope < 0)
     weights = jnp.zeros_like(path.multiplier).at[three].set(shares)
     peak = jnp.where(found, jnp.sum(shares * y), jnp.nan)
     strain = jnp.where(found, strain_at(segment, path.ticks[best] + top), jnp.nan)
