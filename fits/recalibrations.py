@@ -40,6 +40,13 @@ def stocky_members() -> js.Database:
     return rows[rows["walls"] == "stocky"]
 
 
+def twisting_members(span_load: bool) -> js.Database:
+    """Return the random rows of ``member-twist`` that peak with no flag."""
+    rows = bundled("member-twist")
+    rows = rows[(rows["series"] == "random") & (rows["flags"] == "")]
+    return rows[(rows["span_share_y"] != 0) == span_load]
+
+
 def tubes_on(grid: str, rows: js.Database) -> js.Database:
     """Return the tubes on the grid of "Hayeck" or of "Boissonnade"."""
     return rows[(rows["shape"] == "RHS") & (np.char.find(rows["source"], grid) >= 0)]
@@ -192,6 +199,19 @@ RECALIBRATIONS = {
         "cannot twist. Other members change too, and were not fitted.",
         fitted=plastic_walls,
         group_by="grid_section",
+    ),
+    "ec3-2022-twist": Recalibration(
+        js.EC3(edition=2022),
+        lambda: twisting_members(span_load=False)[::4],
+        (
+            *under("curves.i_beam", "rolled_deep", "rolled_squat", "welded", "fM.linear"),
+            *under("interaction", "minor_slope", "minor_offset", "plastic_twist", "Cm.end_slope"),
+        ),
+        "For rolled and welded I-section members that are free to twist, under end moments. "
+        "Other members change too, and were not fitted.",
+        fitted=every_row,
+        group_by="grid_section",
+        others=lambda: twisting_members(span_load=True),
     ),
 }
 

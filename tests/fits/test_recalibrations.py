@@ -13,6 +13,7 @@ PUBLISHED = {
     "csm-cold-formed-tubes": js.CSM(),
     "csm-continuous": js.CSM(continuous=True),
     "csm-i-sections": js.CSM(),
+    "ec3-2022-twist": js.EC3(edition=2022),
     "ec3-method-1": js.EC3(annex="A", transition=True),
     "oic-hot-rolled-tubes": js.OIC(),
     "oic-members": js.OIC(),
