@@ -29,7 +29,8 @@ CASES = {
     "LocalBuckling": (js.LocalBuckling(), TUBE),
     "LocalGMNIA": (js.LocalGMNIA(), TUBE),
     "GMNIA": (js.GMNIA(), js.Member(BEAM, 4000, 0.3, torsion_restrained=True)),
-    "GMNIA with twist": (js.GMNIA(strain_ratio="csm"), MEMBER),
+    "GMNIA with twist": (js.GMNIA(), MEMBER),
+    "GMNIA with the CSM strain": (js.GMNIA(strain_ratio="csm"), MEMBER),
     "CSM": (js.CSM(), BEAM),
     "OIC": (js.OIC(), BEAM),
     "OIC member": (js.OIC(), js.Member(TUBE, 4000)),
@@ -139,6 +140,7 @@ def shapes(jaxpr):
         ("StrainLimited", 4 * 39, 64_000),
         ("GMNIA", 4 * 153, 16_000),
         ("LocalGMNIA", 4 * 2442 * 3, 1024),
+        ("GMNIA with twist", 4 * 306, 8_000),
     ],
 )
 def test_ten_million_rows_take_few_steps_and_no_narrow_one(name, starts, narrowest):

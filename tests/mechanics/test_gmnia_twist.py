@@ -45,16 +45,22 @@ def elastic_limit(section, length, load, bays=None, **options):
 
 def ritz(section, length, N, My, diagram, lateral, twist):
     """Return the critical factor by sine series for v and φ, held at the braces."""
-    p, E, x = section.properties, STRONG.E, (np.arange(800) + 0.5) / 800
+    p, E = jax.tree.map(float, section.properties), STRONG.E
+    x = (np.arange(800) + 0.5) / 800
     waves = np.arange(1, 61)
     k, sines = waves * np.pi / length, np.sin(np.pi * np.outer(waves, x))
     stiffness = np.diag(np.r_[E * p.Iz * k**4, STRONG.G * p.It * k**2 + E * p.Iw * k**4])
-    coupling = 2 * My * k[:, None] ** 2 * (sines * diagram(x)) @ sines.T / len(x)
-    axial = N * np.diag(k**2)
-    work = np.block([[axial, coupling], [coupling.T, axial * (p.Iy + p.Iz) / p.A]])
     held = [np.sin(np.pi * np.outer(np.arange(n) / n, waves)) for n in (lateral, twist)]
     free = null_space(np.block([[held[0], 0 * held[0]], [0 * held[1], held[1]]]))
-    return 1 / eigh(free.T @ work @ free, free.T @ stiffness @ free, eigvals_only=True)[-1]
+    first_order, axial, factor = np.asarray(diagram(x)), N * np.diag(k**2), 0.0
+    for _ in range(3):
+        # N amplifies each wave of the moment before the member buckles.
+        share = factor * N / (E * p.Iy * k**2)
+        moment = first_order + 2 * (share / (1 - share) * (sines @ first_order)) @ sines / len(x)
+        coupling = 2 * My * k[:, None] ** 2 * (sines * moment) @ sines.T / len(x)
+        work = np.block([[axial, coupling], [coupling.T, axial * (p.Iy + p.Iz) / p.A]])
+        factor = 1 / eigh(free.T @ work @ free, free.T @ stiffness @ free, eigvals_only=True)[-1]
+    return factor
 
 
 @pytest.mark.slow

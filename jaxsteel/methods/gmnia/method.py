@@ -44,8 +44,8 @@ from jaxsteel.model.sections import CHS
 _STATION_COUNTS = range(9, 130, 4)
 _ROW_BYTES = 2**18
 """The working memory of a restrained welded member, with the usual stations and density."""
-_TWISTING_BYTES = 2
-"""The factor on that for twist."""
+_TWISTING_BYTES, _WELDED_TWISTING_BYTES = 2, 3
+"""The factors on that for twist. A rolled member was measured at 325 kB in float64."""
 _WELDED_DENSITY = 5 / 3
 """The zones of tension beside welds are narrow. With fewer fibres a column is 4% too strong."""
 
@@ -137,6 +137,13 @@ class GMNIA(FibreMethod):
         is_finer = _twists(member) and may_have_braces(member)
         return 2 * self.stations - 1 if is_finer else self.stations
 
+    def _bytes_of(self, member: Member) -> int:
+        """Return the working memory of a row, which sets the width of the solver's groups."""
+        if not _twists(member):
+            return self._row_bytes
+        factor = _WELDED_TWISTING_BYTES if member.section.process == "welded" else _TWISTING_BYTES
+        return self._row_bytes * factor * self._count(member) // self.stations
+
     def evaluate(
         self, section: Member, material: Material, load: Load, given: Given
     ) -> Explanation:
@@ -212,8 +219,7 @@ def _worst_bow(
     dtype, shape = jnp.result_type(float), (sides.shape[1], *shape)
     rows = jax.tree.map(lambda x: jnp.broadcast_to(jnp.asarray(x, dtype), shape), row)
 
-    factor = _TWISTING_BYTES * method._count(member) / method.stations if _twists(member) else 1
-    peaks, paths = analyse(_build, int(factor * method._row_bytes), rows)
+    peaks, paths = analyse(_build, method._bytes_of(member), rows)
     peaks = jnp.where(rows.is_needed, peaks, jnp.inf)
     worst = jnp.argmin(peaks, axis=0)
 
