@@ -15,7 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 import jaxsteel as js
+from fits.section_gmnia.design import SERIES
 from jaxsteel.studies.assessment import Assessment
+from jaxsteel.studies.calibration.result import Fit
 
 FOLDER = Path(__file__).parents[1] / "jaxsteel" / "data" / "coefficients"
 FOLDS = 5
@@ -32,6 +34,12 @@ def sections(shape: str, process: str | None = None) -> js.Database:
     rows = bundled("section-fe")
     rows = rows[rows["shape"] == shape]
     return rows if process is None else rows[rows["process"] == process]
+
+
+def training_rows(series: str) -> js.Database:
+    """Return the rows of a series of ``section-gmnia`` that a fit may see."""
+    rows = bundled("section-gmnia")
+    return rows[(rows["split"] == "train") & (rows["series"] == series)]
 
 
 def stocky_members() -> js.Database:
@@ -76,6 +84,16 @@ def plastic_walls(published: Assessment) -> np.ndarray:
     return np.where(rows["shape"] == "RHS", wall, web) <= CLASS_2_WALL * np.sqrt(235 / rows["fy"])
 
 
+def without_tension(published: Assessment) -> np.ndarray:
+    """Return the rows that the papers treat."""
+    return published.database["N"] >= 0
+
+
+def with_a_peak(published: Assessment) -> np.ndarray:
+    """Return which of those fail before the strain limit, by when they are far past R_pl."""
+    return without_tension(published) & (published.database["peak_at"] < STRAIN_LIMIT)
+
+
 def every_row(published: Assessment) -> np.ndarray:
     """Return a mask that keeps all the rows."""
     return np.ones(len(published.database), bool)
@@ -87,7 +105,8 @@ class Recalibration(NamedTuple):
     ``others`` are rows outside its range whose predictions it changes too. ``start`` is the method
     to fit, where that is not the published one. The coefficients in ``switched_off`` are 0 in the
     fit and in its comparison, and keep their published values in the file. The target γM is the
-    published one less ``margin``, unless an ``unsafe_penalty`` takes its place.
+    published one less ``margin``, unless an ``unsafe_penalty`` takes its place. With
+    ``has_test_rows``, the fit is by least squares, and ``validation.section_methods`` scores it.
     """
 
     published: js.CSM | js.OIC | js.EC3
@@ -101,6 +120,7 @@ class Recalibration(NamedTuple):
     switched_off: tuple[str, ...] = ()
     margin: float = 0.0
     unsafe_penalty: float = 0.0
+    has_test_rows: bool = False
 
 
 def under(prefix: str, *names: str) -> tuple[str, ...]:
@@ -120,7 +140,29 @@ OIC_MEMBER = tuple(
     for row in ("triangular.cap", "type_1.cap", "type_2.base")
 )
 
+OIC_FAMILIES = dict(zip(SERIES, ("rolled_i", "welded_i", "hot_tube", "cold_tube"), strict=False))
+MEAN_NOTE = "For the series {} of section-gmnia. It gives the mean, so it needs a partial factor."
+
+
+def csm_on(series: str) -> Recalibration:
+    """Return the fit of all that the rows determine, in the CSM that has no jump."""
+    parts = ("base_curve", "material", "bending", "blend")
+    free = (*parts, "i_interaction", "rhs_interaction", "cold_formed_interaction")
+    rows, note = functools.partial(training_rows, series), MEAN_NOTE.format(series)
+    start = js.CSM(continuous=True)
+    return Recalibration(start, rows, free, note, without_tension, has_test_rows=True)
+
+
+def oic_on(series: str) -> Recalibration:
+    """Return the fit of all that the rows determine in OIC, which counts no hardening."""
+    rows, note = functools.partial(training_rows, series), MEAN_NOTE.format(series)
+    free = (OIC_FAMILIES[series],)
+    return Recalibration(js.OIC(), rows, free, note, with_a_peak, has_test_rows=True)
+
+
 RECALIBRATIONS = {
+    **{f"csm-gmnia-{series.lower()}": csm_on(series) for series in list(SERIES)[:2]},
+    **{f"oic-gmnia-{series.lower()}": oic_on(series) for series in OIC_FAMILIES},
     "csm-i-sections": Recalibration(
         js.CSM(),
         lambda: sections("ISection"),
@@ -220,8 +262,14 @@ def rebuild(name: str, folder: Path) -> None:
     """Fit one recalibration, write its file and print its lines of the tables."""
     plan = RECALIBRATIONS[name]
     rows, zeros = plan.rows(), dict.fromkeys(plan.switched_off, 0.0)
+    path = folder / f"{name}.json"
     published = js.assess(js.replace(plan.published, zeros), rows)
     fitted = plan.fitted(published)
+    if plan.has_test_rows:
+        result = js.fit(plan.published, rows, plan.free, weights=fitted.astype(float))
+        if not result.converged:  # A search that stops at a kink may pass it from a new start.
+            result = js.fit(result.method, rows, plan.free, weights=fitted.astype(float))
+        return write(result, plan.note, path)
     target = math.floor(100 * (published[fitted].gamma_M - plan.margin)) / 100
     result = js.fit(
         js.replace(plan.start or plan.published, zeros),
@@ -235,13 +283,9 @@ def rebuild(name: str, folder: Path) -> None:
     )
     restored = {key: js.coefficients(plan.published)[key] for key in zeros}
     result = dataclasses.replace(result, method=js.replace(result.method, restored))
-    path = folder / f"{name}.json"
-    js.save(result, path)
-    document = json.loads(path.read_text(encoding="utf-8")) | {"note": plan.note}
-    path.write_text(json.dumps(document, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+    write(result, plan.note, path)
 
     assert result.held_out is not None
-    print(result)
     print("fitted rows", comparison(name, published[fitted], result.held_out[fitted]))
     if not fitted.all():
         print("all rows   ", comparison(name, published, result.held_out))
@@ -249,6 +293,14 @@ def rebuild(name: str, folder: Path) -> None:
         others = plan.others()
         both = (js.assess(method, others) for method in (plan.published, result.method))
         print("other rows ", comparison(name, *both))
+
+
+def write(result: Fit, note: str, path: Path) -> None:
+    """Save a fit with its note, and print it."""
+    js.save(result, path)
+    document = json.loads(path.read_text(encoding="utf-8")) | {"note": note}
+    path.write_text(json.dumps(document, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+    print(result, flush=True)
 
 
 def comparison(name: str, published: Assessment, refitted: Assessment) -> str:

@@ -32,6 +32,7 @@ from .methods.csm import CSM as CSM
 from .methods.ec3 import EC3 as EC3
 from .methods.ec3 import NationalAnnex as NationalAnnex
 from .methods.gmnia import GMNIA as GMNIA
+from .methods.hybrid import Hybrid as Hybrid
 from .methods.oic import OIC as OIC
 from .model.catalogue import catalogue as catalogue
 from .model.catalogue import section as section

@@ -14,7 +14,8 @@ import jaxsteel as js
 from jaxsteel.mechanics.buckling.method import LEAST_FLANGE_RIGIDITY, flange_rigidity
 from jaxsteel.mechanics.local_gmnia.walls import is_mostly_flat
 
-CASES = 20_000
+CASES = 20_100
+"""A few analyses fail, and at least 20,000 results are wanted."""
 SEED = 1993
 IMPERFECTIONS = (1 / 2000, 1 / 50)
 TEST_EVERY = 5

@@ -19,7 +19,7 @@ from jaxsteel.model.ranges import Range
 from jaxsteel.studies.coefficients import coefficients
 
 METHODS = (
-    *("AISC", "CSM", "EC3", "OIC"),
+    *("AISC", "CSM", "EC3", "Hybrid", "OIC"),
     *("Elastic", "GMNIA", "LocalBuckling", "LocalGMNIA", "Plastic", "StrainLimited"),
 )
 """Stored files use these names, so none may ever go."""

@@ -32,6 +32,7 @@ CASES = {
     "GMNIA with twist": (js.GMNIA(), MEMBER),
     "GMNIA with the CSM strain": (js.GMNIA(strain_ratio="csm"), MEMBER),
     "CSM": (js.CSM(), BEAM),
+    "Hybrid": (js.Hybrid(), BEAM),
     "OIC": (js.OIC(), BEAM),
     "OIC member": (js.OIC(), js.Member(TUBE, 4000)),
     "EC3 Method 1": (js.EC3(annex="A", transition=True), MEMBER),

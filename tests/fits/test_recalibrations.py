@@ -9,7 +9,10 @@ import jaxsteel as js
 from fits.recalibrations import RECALIBRATIONS
 from jaxsteel.io.formats.coefficients import bundled
 
+SERIES = ("rolled-i", "welded-i", "hot-rhs", "cold-rhs")
 PUBLISHED = {
+    **{f"csm-gmnia-{each}": js.CSM(continuous=True) for each in SERIES[:2]},
+    **{f"oic-gmnia-{each}": js.OIC() for each in SERIES},
     "csm-cold-formed-tubes": js.CSM(),
     "csm-continuous": js.CSM(continuous=True),
     "csm-i-sections": js.CSM(),
@@ -46,6 +49,12 @@ def test_a_name_loads_its_method_with_only_the_free_coefficients_changed(name):
 def test_a_file_comes_from_a_converged_fit_to_the_bundled_rows(name):
     assert record(name)["converged"]
     assert record(name)["data"]["sha256"] == RECALIBRATIONS[name].rows().hash
+
+
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_a_file_flags_a_shape_that_it_never_saw(name):
+    flags = js.load(name)._range.flags(js.CHS(200, 5), js.Material(355), js.Load(N=1e5))
+    assert flags == js.Flag.SHAPE_OUT_OF_RANGE
 
 
 @pytest.mark.parametrize(

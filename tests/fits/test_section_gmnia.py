@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import jaxsteel as js
 from fits.section_gmnia import design
 
 
@@ -23,3 +24,23 @@ def test_each_series_has_every_kind_of_ray(cases):
         assert len(set(rows["load_case"])) == 7
         assert 0.05 < np.mean(rows["N"] < 0) < 0.2
         assert 0.1 < np.mean(rows["split"] == "test") < 0.3
+
+
+def test_the_bundled_rows_are_those_of_the_design(cases):
+    rows = js.database("section-gmnia")
+    assert len(rows) >= 20_000
+    first = rows[rows["id"].astype(int) <= len(cases)]
+    cases = cases[first["id"].astype(int) - 1]
+    for name in ("b", "tw", "r_in", "fu", "family", "series", "split"):
+        np.testing.assert_array_equal(first[name], cases[name])
+    np.testing.assert_allclose(first["N"] * cases["Mz"], first["Mz"] * cases["N"], rtol=2e-4)
+    assert set(rows["section"][rows["split"] == "test"]).isdisjoint(
+        rows["section"][rows["split"] == "train"]
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("series", ["welded-I", "cold-RHS"])
+def test_the_solver_still_gives_the_bundled_loads(series):
+    rows = js.database("section-gmnia")
+    np.testing.assert_allclose(js.simulate(rows[rows["series"] == series][:32]).R, 1, atol=3e-3)

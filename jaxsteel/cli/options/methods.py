@@ -21,6 +21,7 @@ METHODS = {
     "aisc": "AISC",
     "csm": "CSM",
     "oic": "OIC",
+    "hybrid": "Hybrid",
     "elastic": "Elastic",
     "plastic": "Plastic",
     "strain-limited": "StrainLimited",
