@@ -56,7 +56,7 @@ def plain(section: Any, material: js.Material, load: js.Load, **numbers: Any) ->
     shape = np.broadcast_shapes(*map(np.shape, jax.tree.leaves(rows)))
     method, *inputs = jax.tree.map(lambda x: np.broadcast_to(x, shape).ravel(), rows)
     details = method.explain(*inputs)
-    return jax.tree.map(lambda x: np.reshape(x, shape + x.shape[1:]), details)
+    return jax.tree.map(lambda x: np.asarray(x).reshape(shape + x.shape[1:]), details)
 
 
 def _along(section: Any, material: js.Material, rays: Iterable[tuple[int, ...]]) -> js.Load:

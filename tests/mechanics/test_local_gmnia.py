@@ -94,7 +94,10 @@ def test_a_bar_in_tension_follows_its_law_and_the_tangent_is_consistent(law):
         return respond(strain, across, 0 * strain)[0][0], respond(*point)[1], moved
 
     stress, tangent, (after, before) = jax.tree.map(np.asarray, pulled(law))
-    np.testing.assert_allclose(stress, law.stress(strain), rtol=5e-3)
+    # The chords of a rounded law cut its knee, just past the proof stress, on the safe side.
+    error = stress / np.asarray(law.stress(strain)) - 1
+    assert error.max() < 5e-3
+    assert error.min() > (-5e-3 if isinstance(law, js.laws.QuadLinear) else -0.016)
     expected = (np.array(after) - np.array(before)) / 2e-8
     np.testing.assert_allclose(np.einsum("ijk,j->ik", tangent, [1, -2, 3]), expected, atol=5)
 
@@ -114,6 +117,7 @@ def test_an_elastic_nearly_perfect_section_buckles_at_the_finite_strip_load(shap
         np.testing.assert_allclose(checks.over_buckling(section), 1, atol=tolerance)
 
 
+@slow
 def test_a_slender_square_tube_is_near_winters_curve():
     np.testing.assert_allclose(checks.over_winter(wave_factor=1.0), 1, atol=0.05)
 
@@ -127,6 +131,7 @@ def test_the_path_holds_the_peak_and_the_limit_is_flagged():
     assert details.R[1] * 1e5 == pytest.approx(TUBE.properties.A * 355, rel=5e-3)
 
 
+@slow
 def test_r_falls_with_the_imperfection_and_ignores_the_moments_signs():
     load = js.Load(2e5, np.array([[1], [-1], [1]]) * 2e7, np.array([[1], [1], [-1]]) * 5e6)
     R = checks.plain(TUBE, STEEL, load, imperfection=[0, 1e-3, 5e-3, 2e-2]).R
@@ -159,6 +164,7 @@ def test_thin_welded_walls_that_buckle_under_their_residual_stress_converge():
     details = js.LocalGMNIA([1 / 1257, 1 / 122, 1 / 467]).explain(section, steel, load)
     share = details.R / js.Plastic()(section, steel, load)
     assert ((share > 0.2) & (share < 0.7)).all()
+    assert details.strain_ratio[2] < 4  # not the second rise, which the basis would allow
 
 
 @slow

@@ -32,6 +32,9 @@ LEAST_IMPERFECTION = 1e-4
 """A perfect plate would stay flat past its buckling load."""
 STEEPEST = 0.25
 """Walls that turn further by the peak have folds that are too sharp for the basis."""
+_STOCKY_FALL, _SLENDER_FALL = 0.98, 0.996
+"""Hardening may lift a stocky section out of a dip. A slender one would rise again only because
+the basis cannot follow its folds, so its first peak counts, as in the shell model."""
 _LINEAR_SHARE = 0.6
 """The first step ends before this share of the yield stress and of the critical stress."""
 _ROW_BYTES = 5 * 2**19
@@ -128,6 +131,7 @@ class LocalGMNIA(FibreMethod):
             half_wavelength=self.wave_factor * wave,
             strain_limit=self.strain_ratio * material.yield_strain,
             first_strain=_LINEAR_SHARE * jnp.minimum(material.fy, critical) / material.E,
+            fall=jnp.where(critical < material.fy, _SLENDER_FALL, _STOCKY_FALL),
             is_valid=valid & (self.imperfection >= 0) & (self.wave_factor > 0),
         )
 

@@ -40,6 +40,7 @@ class Specimen(NamedTuple):
     half_wavelength: Scalar
     strain_limit: Scalar
     first_strain: Scalar
+    fall: Scalar
     is_valid: Array
 
 
@@ -225,6 +226,7 @@ def build(specimen: Specimen, resolution: Resolution) -> Segment:
         reach=reach,
         strain_limit=specimen.strain_limit,
         first_strain=specimen.first_strain,
+        fall=specimen.fall,
         plates=plates,
         resolution=resolution,
     )

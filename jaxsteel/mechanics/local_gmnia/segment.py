@@ -86,6 +86,8 @@ class Segment(eqx.Module):
     strain_limit: Scalar
     first_strain: Scalar
     """A strain up to which the response is close to linear."""
+    fall: Scalar
+    """The path ends at this share of its peak."""
     plates: tuple[Plate, ...] = eqx.field(static=True)
     resolution: Resolution = eqx.field(static=True)
 

@@ -23,8 +23,6 @@ MOST_ITERATIONS = 10
 """Newton iterations before a step is shortened."""
 PEAK_TOLERANCE = 2e-3
 """The share of the load that may be left to the parabola through the highest points."""
-FALL = 0.98
-"""The path ends at this share of its peak. After a smaller dip, hardening may raise it again."""
 _LEAST_DAMPING = 1e-3
 _LEAST_REACH = 0.02
 """A correction is no longer than the step so far, or than this share of the deformation."""
@@ -201,7 +199,7 @@ def _advance(segment: Segment, norms: Unknowns, state: _State) -> _State:
 
     steps = state.steps + accepted
     # Walls that have shortened under their residual stress start with a negative load.
-    fallen = accepted & (multiplier < FALL * highest) & (highest > 0) & (steps > 2)
+    fallen = accepted & (multiplier < segment.fall * highest) & (highest > 0) & (steps > 2)
     # The next free slot is written at every pass, and kept by moving on when the step is accepted.
     record = Path(point.unknowns, multiplier, point.ticks)
     return _State(
