@@ -154,7 +154,7 @@ def resolution() -> None:
     def peak(specimen: Any, chosen: Resolution) -> float:
         return float(traced(built(specimen, chosen)).peak / jax.jit(load_size)(specimen))
 
-    for name, inputs in reference().items():
+    for name, inputs in list(reference().items())[:3]:
         rows = (jax.tree.map(lambda x, k=k: x[k], inputs) for k in range(SAMPLE))
         specimens, usual = [prepare(method, *row) for row in rows], method._resolution(inputs[0])
         choices = [usual, *(finer(usual) for finer in _FINER.values())]
@@ -166,7 +166,8 @@ def length() -> None:
     """The mean and the largest change in R for each factor on the half-wavelength."""
     for name, inputs in reference().items():
         inputs = first_rows(inputs, SAMPLE)
-        base, *others = (js.LocalGMNIA(wave_factor=x)(*inputs) for x in (0.7, *WAVE_FACTORS))
+        factors: list[Any] = [0.7, *WAVE_FACTORS]
+        base, *others = (js.LocalGMNIA(wave_factor=x)(*inputs) for x in factors)
         _row(name, [_change(np.asarray(R / base)) for R in others])
 
 

@@ -128,7 +128,7 @@ def test_the_path_holds_the_peak_and_the_limit_is_flagged():
     np.testing.assert_allclose(np.nanmax(details.path_multiplier, 1), details.R, rtol=4e-3)
     assert 0.8 < details.strain_ratio[0] < 2
     assert details.strain_ratio[1] == pytest.approx(8)
-    assert details.R[1] * 1e5 == pytest.approx(TUBE.properties.A * 355, rel=5e-3)
+    assert details.R[1] * 1e5 == pytest.approx(float(TUBE.properties.A) * 355, rel=5e-3)
 
 
 @slow

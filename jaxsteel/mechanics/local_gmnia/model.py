@@ -192,8 +192,8 @@ def build(specimen: Specimen, resolution: Resolution) -> Segment:
     points, fy = across_plates(plates, walls), laws[0].fy
 
     def at_points(across: Array, along: np.ndarray | float = 1.0) -> Array:
-        along = jnp.asarray(np.broadcast_to(along, resolution.along))
-        return (across[:, None] * along[:, None]).reshape(len(plates), -1)
+        factors = jnp.asarray(np.broadcast_to(along, resolution.along))
+        return (across[:, None] * factors[:, None]).reshape(len(plates), -1)
 
     def mixed(*values: Array) -> Array:
         first, *second = (jnp.asarray(x)[..., None, None] for x in values)

@@ -25,7 +25,7 @@ _CHORDS = {True: 6, False: 15}
 _RETURNS = 2
 _TINY = 1e-12
 
-Triple = tuple[Array, Array, Array]
+Triple = tuple[Array, ...]
 """Components along the member, across the plate, and in shear."""
 
 
@@ -92,7 +92,7 @@ def prestressed(curve: Hardening, stress: Array) -> History:
 
 def respond(
     curve: Hardening, strain: Triple, history: History
-) -> tuple[Triple, tuple[Triple, Triple, Triple], History]:
+) -> tuple[Triple, tuple[Triple, ...], History]:
     """Return the nominal stress, its consistent tangent and the history after a backward step."""
     bulk, G = curve.E / (2 * (1 - POISSON)), curve.E / (2 * (1 + POISSON))
     stretch = 1 / (1 + strain[0])

@@ -48,10 +48,11 @@ def buckled_shape(method: LocalGMNIA, section: Any, material: Material, load: Lo
     check_arguments(method, section, material, load)
     if any(np.ndim(x) for x in jax.tree.leaves((method, section, material, load))):
         raise InputError("a buckled shape needs one section, one material and one load")
-    *grids, multiplier, ratio = map(np.asarray, _shape(method, section, material, load))
+    found = map(np.asarray, _shape(method, section, material, load))
+    x, points, displacements, plastic, yielded, multiplier, ratio = found
     if not np.isfinite(multiplier):
         raise InputError("the load is zero or the analysis did not converge, so there is no shape")
-    return BuckledShape(*grids, float(multiplier), float(ratio))
+    return BuckledShape(x, points, displacements, plastic, yielded, float(multiplier), float(ratio))
 
 
 @jax.jit

@@ -165,7 +165,9 @@ def _iterate(
     stiffened = trial._replace(damping=jnp.maximum(6 * trial.damping, 2 * _LEAST_DAMPING))
     trial = choose(stable, _Trial(*moved, share * correction, eased, trial.iterations), stiffened)
     chord = (trial.multiplier - state.last.multiplier) / state.stride
-    point = _Point(*trial[:2], direction, slope, strain, ticks, chord, state.stride)
+    point = _Point(
+        trial.unknowns, trial.multiplier, direction, slope, strain, ticks, chord, state.stride
+    )
     return trial._replace(iterations=trial.iterations + 1), point, response.history, converged
 
 

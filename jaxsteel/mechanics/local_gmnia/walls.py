@@ -131,7 +131,8 @@ def _flat(
     x, weights = ((x + 1) / 2, weights / 2) if whole else (x[count:], weights[count:])
     edges = (start + (end - start) * jnp.asarray(np.r_[0, np.cumsum(weights)])) / extent
     s, area = start + (end - start) * jnp.asarray(x), (end - start) * t * jnp.asarray(weights)
-    return Points(s, s, outward, area, t, 0.0, t, t, 0.0, 0.0, edges[:-1], edges[1:], 1.0, 0.0)
+    zero, one = jnp.zeros_like(t), jnp.ones_like(t)
+    return Points(s, s, outward, area, t, zero, t, t, zero, zero, edges[:-1], edges[1:], one, zero)
 
 
 def _joined(*parts: Points) -> Points:
