@@ -33,7 +33,7 @@ def cell(method: js.Method, tests: js.Database) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, help="tables of tests on members")
     bundled = js.database("hollow-tests")
     series = {"Hayeck": bundled[bundled["level"] == "member"]}

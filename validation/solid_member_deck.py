@@ -95,7 +95,7 @@ def _span_loads(
     else:
         forces = 8 * np.convolve(np.diff(x), [0.5, 0.5]) * (x > 0) * (x < 1)
     # The driving equation ties all loaded nodes together, so a spread load takes as few as it can.
-    on_web = np.isclose(mesh.points, [0, member.load_height]).all(1)
+    on_web = np.isclose(mesh.points, [0, float(member.load_height)]).all(1)
     if member.transverse_y == "point":
         on_web = _shares(mesh, mesh.regions == Region.WEB)
     on_flanges = np.isclose(abs(mesh.points), [0, mesh.points[:, 1].max()]).all(1) / 2

@@ -173,7 +173,7 @@ class TwistingMember(BeamColumn):
         def change(shared: Array, unbalanced: Array) -> tuple[Sectional, Array]:
             moved = derive(jnp.pad(shared, ((_OWN, 0), (0, 0)))).forces
             forces = unbalanced + moved - with_rate[:_OWN] * shared[-1]
-            own = sum(compliance[:, k] * forces[k] for k in range(_OWN))
+            own = _combined(compliance, forces)
             whole = jnp.concatenate([own, shared])
             torque = sum(with_rate[k] * own[k] for k in range(_OWN)) + with_rate[_OWN] * shared[-1]
             return own, self._equations(whole, derive(whole), torque)
@@ -187,7 +187,8 @@ class TwistingMember(BeamColumn):
         shared, stable = solve_stations(rows.T, self.load[0, 0] > 0)
         shared = shared.T
         own = own[UNKNOWNS:] + sum(own[k] * shared[:, k, None] for k in range(UNKNOWNS))
-        return Directions(*jnp.concatenate([own, shared], axis=1), stable)
+        correction, loading = jnp.concatenate([own, shared], axis=1)
+        return Directions(correction, loading, stable)
 
     def _derived(self, deformation: Sectional, multiplier: Scalar) -> _Derived:
         shared, torsion = Shared(*deformation[_OWN:]), self.torsion
@@ -203,8 +204,9 @@ class TwistingMember(BeamColumn):
         N = multiplier * self.load[0]
         fixed = multiplier * self.load[1:] + N * self.deflection(deformation)
         moments = turned(fixed[0], fixed[1] + shared.brace_moment, -angle, 1 / aspect)
-        about_y, about_z = deformation[1:3] + torsion.initial_curvatures
-        initial = turned(*torsion.initial_curvatures, torsion.initial_twist, scale=aspect)
+        bows = torsion.initial_curvatures
+        about_y, about_z = deformation[1:3] + bows
+        initial = turned(bows[0], bows[1], torsion.initial_twist, aspect)
         return _Derived(
             forces=jnp.stack([N, *moments, shared.bimoment]),
             curvatures=turned(about_y, about_z, angle, aspect) - initial,
@@ -256,6 +258,7 @@ class TwistingMember(BeamColumn):
         The shear strain is scaled so that a fibre has one modulus for both of its strains. The
         return to the yield surface is then radial, on σ² + 2.6·τ² in place of von Mises' 3·τ².
         """
+        assert history.sheared is not None
         torsion, rate = self.torsion, deformation[-1][:, None]
         total_rate = rate + torsion.initial_rate[:, None]
         strain = sum(deformation[k][:, None] * self.lever[k] for k in range(_OWN))
@@ -299,6 +302,11 @@ def _integrals(weights: Float[Array, "k fibre"], values: Fibrewise) -> Float[Arr
     return jnp.matmul(weights, values.T, precision="highest")
 
 
+def _combined(matrix: Array, vector: Array) -> Array:
+    """Multiply at each station."""
+    return sum((matrix[:, k] * vector[k] for k in range(1, len(vector))), matrix[:, 0] * vector[0])
+
+
 def _neighbours(values: Any) -> Stencil:
     padded = jnp.pad(values, 1)
     return jnp.stack([padded[:-2], values, padded[2:]])
@@ -307,7 +315,7 @@ def _neighbours(values: Any) -> Stencil:
 def _compliance(upper: Float[Array, "10 station"], shift: Array) -> Float[Array, "4 4 station"]:
     """Border the inverse in bending with the row for warping."""
     bending, coupling = inverse(upper[:6], shift), upper[6:9]
-    carried = sum(bending[:, k] * coupling[k] for k in range(3))
+    carried = _combined(bending, coupling)
     rest = upper[9] - sum(carried[k] * coupling[k] for k in range(3))
     border = jnp.pad(-carried, ((0, 1), (0, 0)), constant_values=1.0)
     bordered = border[:, None] * border / (jnp.maximum(rest, 0.0) + shift)

@@ -1,5 +1,7 @@
 """From a member that is free to twist to its dimensionless model."""
 
+from typing import Any
+
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
@@ -76,7 +78,7 @@ def twisting(
         initial_curvatures=curvatures[:, None] * bow_shapes,
     )
     lever = jnp.concatenate([bending.lever, warping[None] / spread(warping)])
-    parts = vars(bending) | {"lever": lever}
+    parts: dict[str, Any] = vars(bending) | {"lever": lever}
     return TwistingMember(**parts, torsion=torsion, links=links, bays=bays.lateral)
 
 
@@ -100,8 +102,8 @@ def _links(x: Stationwise, held_sideways: Array, held_in_twist: Array) -> Links:
     of_curvature = jnp.stack([-left * a, 2 * (right * b - left * a), right * b]) / 6
     marks = (mark.astype(x.dtype) for mark in (left != right, held_sideways, held_in_twist))
     linear = jnp.stack([a, 2 * (a + b), b]) / 6
-    kinked = (jnp.where(held, linear, weights) for held in (held_sideways, held_in_twist))
-    return Links(-difference, weights, *kinked, slope, of_curvature, *marks)
+    lateral, warping = (jnp.where(held, linear, weights) for held in (held_sideways, held_in_twist))
+    return Links(-difference, weights, lateral, warping, slope, of_curvature, *marks)
 
 
 def _shear_lever(section: ISection | RHS | CHS, fibres: Fibres) -> Float[Array, " fibre"]:
