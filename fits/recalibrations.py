@@ -161,7 +161,7 @@ def oic_on(series: str) -> Recalibration:
 
 
 RECALIBRATIONS = {
-    **{f"csm-gmnia-{series.lower()}": csm_on(series) for series in list(SERIES)[:2]},
+    **{f"csm-gmnia-{series.lower()}": csm_on(series) for series in SERIES},
     **{f"oic-gmnia-{series.lower()}": oic_on(series) for series in OIC_FAMILIES},
     "csm-i-sections": Recalibration(
         js.CSM(),

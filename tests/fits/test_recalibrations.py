@@ -11,7 +11,7 @@ from jaxsteel.io.formats.coefficients import bundled
 
 SERIES = ("rolled-i", "welded-i", "hot-rhs", "cold-rhs")
 PUBLISHED = {
-    **{f"csm-gmnia-{each}": js.CSM(continuous=True) for each in SERIES[:2]},
+    **{f"csm-gmnia-{each}": js.CSM(continuous=True) for each in (*SERIES, "stainless-rhs")},
     **{f"oic-gmnia-{each}": js.OIC() for each in SERIES},
     "csm-cold-formed-tubes": js.CSM(),
     "csm-continuous": js.CSM(continuous=True),
