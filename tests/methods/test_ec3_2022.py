@@ -8,8 +8,7 @@ import pytest
 
 import jaxsteel as js
 from jaxsteel.methods.ec3.moment_factor import MomentFactor
-from tests.contract import AXES
-from tests.methods.codes import FEW, IPE300, ROWS, S235, S355, explain, load_along, properties
+from tests.methods.codes import FEW, IPE300, S235, explain, load_along, properties
 from tests.validation import scalar_ec3_2022 as scalar
 
 NEW, GENERAL = js.EC3(edition=2022), js.EC3(lateral_torsional="general")
@@ -85,7 +84,8 @@ def test_a_given_mcr_gains_no_more_than_the_restraints_behind_it():
     spans = explain(NEW, js.Member(IPE300, np.linspace(12000, 600, 20)), S235, BENT)
     given = explain(NEW, js.Member(IPE300, 12000, Mcr=spans.Mcr), S235, BENT).chi_LT
     general = explain(GENERAL, js.Member(IPE300, 12000, Mcr=spans.Mcr), S235, BENT).chi_LT
-    np.testing.assert_allclose(given[[0, -1]], spans.chi_LT[[0, -1]])
+    np.testing.assert_allclose(given[0], spans.chi_LT[0])
+    np.testing.assert_allclose(given[-3], general[-3])
     assert (np.diff(given) > 0).all()
     assert (given <= np.maximum(spans.chi_LT, general) + 1e-12).all()
 
@@ -114,18 +114,3 @@ def test_a_thick_plate_with_the_strength_of_2005_is_flagged():
     steel = js.Material([355, 335, 325, 215], [490, 470, 470, 360])
     flags = explain(NEW, js.Member(section, 5000), steel, BENT).flags
     np.testing.assert_array_equal(flags, np.array([0, 1, 0, 0]) * js.Flag.BEYOND_STANDARD)
-
-
-@pytest.mark.slow
-def test_gradients_are_finite_and_match_differences():
-    rng = np.random.default_rng(0)
-    rays = np.r_[rng.normal(size=(24, 3)), AXES]
-    inputs = (js.Member(IPE300, 3000, 0.3, -0.5), S355, load_along(IPE300, S355, rays))
-    inputs = jax.tree.map(lambda x: np.resize(x, ROWS), inputs)
-    step = jax.tree.map(lambda x: x * rng.normal(), inputs)
-    with jax.disable_jit():
-        slopes = jax.jvp(NEW, inputs, step)[1][: len(rays)]
-    sides = np.array([[1e-6], [-1e-6]])
-    moved = jax.tree.map(lambda x, dx: (x + sides * dx)[:, : len(rays)], inputs, step)
-    ahead, behind = explain(NEW, *moved).R
-    np.testing.assert_allclose(slopes, (ahead - behind) / 2e-6, rtol=1e-4, atol=1e-6)

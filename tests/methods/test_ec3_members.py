@@ -36,8 +36,9 @@ def test_contract():
 
 
 @pytest.mark.slow
-def test_gradients_of_method_1_are_finite_and_match_differences():
-    rng, method = np.random.default_rng(0), js.EC3("A")
+@pytest.mark.parametrize("options", [{"annex": "A"}, {"edition": 2022}], ids=["method-1", "2022"])
+def test_gradients_are_finite_and_match_differences(options):
+    rng, method = np.random.default_rng(0), js.EC3(**options)
     rays = np.r_[rng.normal(size=(24, 3)), AXES]
     inputs = (js.Member(IPE300, 3000, 0.3, -0.5), S355, load_along(IPE300, S355, rays))
     inputs = jax.tree.map(lambda x: np.resize(x, ROWS), inputs)
