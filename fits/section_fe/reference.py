@@ -23,7 +23,7 @@ from fits.section_fe.mesh import Density
 from fits.section_fe.recipe import Case, Settings
 from jaxsteel.io.output.files import atomic
 
-CASES = 240
+CASES = 228
 SEED = 2026
 STRAIN_RATIO = 15.0
 FINE = Settings(Density(6, 2, 4))

@@ -55,7 +55,7 @@ class LocalGMNIA(FibreMethod):
         wave_factor: the half-wavelength, over that of elastic local buckling under the load.
         law, corner, web, corner_extent, residual_stresses: as for `StrainLimited`, but by default
             the section has its usual residual stresses, and cold-formed steel Rossi's corners.
-        density: scales the numbers of terms, points and steps, from 0.5 to 3.
+        density: scales the numbers of terms, points and steps, from 0.5 to 2.
 
     >>> LocalGMNIA().explain(section, steel, Load(N=300e3, My=50e6)).strain_ratio
     """

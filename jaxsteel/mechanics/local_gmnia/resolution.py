@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-DENSITIES = (0.5, 3)
+DENSITIES = (0.5, 2)
 
 
 class Resolution(NamedTuple):
