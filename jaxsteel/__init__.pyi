@@ -31,6 +31,7 @@ from .methods.continuous_beams import collapse as collapse
 from .methods.csm import CSM as CSM
 from .methods.ec3 import EC3 as EC3
 from .methods.ec3 import NationalAnnex as NationalAnnex
+from .methods.emulator import Emulator as Emulator
 from .methods.gmnia import GMNIA as GMNIA
 from .methods.hybrid import Hybrid as Hybrid
 from .methods.oic import OIC as OIC
@@ -71,3 +72,4 @@ from .studies.reliability.variables import Weibull as Weibull
 from .studies.sizing import lightest as lightest
 from .studies.sizing import optimise as optimise
 from .studies.surfaces import surface as surface
+from .studies.training import train_emulator as train_emulator

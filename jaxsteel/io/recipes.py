@@ -20,6 +20,7 @@ from jaxsteel.studies.coefficients import coefficients
 
 METHODS = (
     *("AISC", "CSM", "EC3", "Hybrid", "OIC"),
+    "Emulator",
     *("Elastic", "GMNIA", "LocalBuckling", "LocalGMNIA", "Plastic", "StrainLimited"),
 )
 """Stored files use these names, so none may ever go."""

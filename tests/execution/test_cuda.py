@@ -31,6 +31,7 @@ CASES = {
     "GMNIA": (js.GMNIA(), js.Member(BEAM, 4000, 0.3, torsion_restrained=True)),
     "GMNIA with twist": (js.GMNIA(), MEMBER),
     "GMNIA with the CSM strain": (js.GMNIA(strain_ratio="csm"), MEMBER),
+    "Emulator": (js.Emulator(), TUBE),
     "CSM": (js.CSM(), BEAM),
     "Hybrid": (js.Hybrid(), BEAM),
     "OIC": (js.OIC(), BEAM),

@@ -27,6 +27,7 @@ METHODS = {
     "strain-limited": "StrainLimited",
     "local-buckling": "LocalBuckling",
     "local-gmnia": "LocalGMNIA",
+    "emulator": "Emulator",
     "gmnia": "GMNIA",
 }
 

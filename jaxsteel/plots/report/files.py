@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 
@@ -20,7 +21,7 @@ from jaxsteel.plots.report import figures, page
 from jaxsteel.plots.style import STYLE
 from jaxsteel.studies.calibration.result import Fit
 
-_PRINT = {"pdf.fonttype": 42, "savefig.dpi": 300}
+_PRINT: Any = {**STYLE, "pdf.fonttype": 42, "savefig.dpi": 300}
 """Journals refuse matplotlib's default Type 3 fonts, and ask for 300 dots an inch."""
 
 
@@ -78,7 +79,7 @@ def _write_charts(
                 raise
             continue
         target = _beside(path, chart.__name__)
-        with atomic(target, protected) as temporary, matplotlib.rc_context({**STYLE, **_PRINT}):
+        with atomic(target, protected) as temporary, matplotlib.rc_context(_PRINT):
             figure.savefig(temporary)
         yield target
 
