@@ -36,11 +36,14 @@ def test_contract():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("options", [{"annex": "A"}, {"edition": 2022}], ids=["method-1", "2022"])
-def test_gradients_are_finite_and_match_differences(options):
+@pytest.mark.parametrize(
+    ("options", "psi_z"), [({"annex": "A"}, -0.5), ({"edition": 2022}, -0.4)], ids=["A", "2022"]
+)
+def test_gradients_are_finite_and_match_differences(options, psi_z):
+    """Method 2's Cm has a kink at ψ = −0.5, where it meets its floor."""
     rng, method = np.random.default_rng(0), js.EC3(**options)
     rays = np.r_[rng.normal(size=(24, 3)), AXES]
-    inputs = (js.Member(IPE300, 3000, 0.3, -0.5), S355, load_along(IPE300, S355, rays))
+    inputs = (js.Member(IPE300, 3000, 0.3, psi_z), S355, load_along(IPE300, S355, rays))
     inputs = jax.tree.map(lambda x: np.resize(x, ROWS), inputs)
     step = jax.tree.map(lambda x: x * rng.normal(), inputs)
     with jax.disable_jit():
