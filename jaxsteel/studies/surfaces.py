@@ -115,7 +115,7 @@ def _tabulate(prepared: Surface) -> GaugeTable:
         rough, False, jax.lax.bitwise_or, padding=((0, 0), (1, 1), (1, 1)), **window
     )
     # Methods treat a tiny component apart, which can hide a jump right beside the grid's edges.
-    spoilt = spoilt.at[:, [1, -2], 1:-1].set(True).at[:, 1:-1, [1, -2]].set(True)
+    spoilt = spoilt.at[:, [1, -2]].set(True).at[:, :, [1, -2]].set(True)
     return GaugeTable(jnp.where(spoilt, jnp.nan, nodes), *(1 / end for end in ends))
 
 
