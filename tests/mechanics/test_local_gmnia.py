@@ -4,7 +4,7 @@ import pytest
 
 import jaxsteel as js
 from jaxsteel.execution.plan import Plan
-from jaxsteel.mechanics.local_gmnia import plasticity
+from jaxsteel.mechanics.local_gmnia import condensation, plasticity
 from jaxsteel.mechanics.local_gmnia.model import across_plates, coordinates
 from jaxsteel.mechanics.local_gmnia.segment import through_wall
 from jaxsteel.mechanics.local_gmnia.walls import plates_of, walls_of
@@ -42,6 +42,21 @@ def test_an_impossible_option_is_named(options):
 
 def test_an_accelerator_takes_a_thousand_rows_side_by_side():
     assert Plan(memory=2**34).width(js.LocalGMNIA()._row_bytes) >= 1024
+
+
+def test_large_plates_reach_lapack_one_at_a_time():
+    """As one batch they can leave every thread of XLA waiting for the others."""
+    rng, shapes = np.random.default_rng(0), []
+    roots, sides = rng.normal(size=(4, 62, 62)), rng.normal(size=(4, 62, 3))
+    matrices = roots @ roots.transpose(0, 2, 1) + np.eye(62)
+
+    def solve(matrix, right):
+        shapes.append(matrix.shape)
+        return condensation.solve_stable(matrix, right)
+
+    found = condensation._solve_each(solve, matrices, sides)
+    assert shapes == [(62, 62)]
+    np.testing.assert_allclose(found, np.linalg.solve(matrices, sides), atol=1e-10)
 
 
 @pytest.mark.parametrize("layers", [2, 4])

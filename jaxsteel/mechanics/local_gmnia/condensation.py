@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax.scipy.linalg import cho_solve
@@ -12,11 +13,20 @@ from jaxsteel.execution.fusion import stored
 from jaxsteel.mechanics.local_gmnia.segment import Segment, Unknowns, total
 
 _JOINTS = 4
+_LARGEST_BATCH = 300_000
+"""The plates times the cube of their unknowns. jaxlib 0.10 deals a larger LAPACK batch out to XLA's
+threads and waits for them, so it never ends if each of those threads is waiting for its own."""
 
 
 def solve_stable(matrix: Array, right: Array) -> Array:
     """Solve by Cholesky's method, which gives NaN unless the matrix is positive definite."""
     return cho_solve((jnp.linalg.cholesky(matrix.mT, symmetrize_input=False), True), right)
+
+
+def _solve_each(solve: Callable[[Array, Array], Array], matrices: Array, sides: Array) -> Array:
+    if len(matrices) * matrices.shape[-1] ** 3 <= _LARGEST_BATCH:
+        return solve(matrices, sides)
+    return jax.lax.map(lambda plate: solve(*plate), (matrices, sides))
 
 
 def _connections(segment: Segment) -> Int[np.ndarray, "plate shared"]:
@@ -61,7 +71,7 @@ def solve_bordered(
 
     sides = jnp.concatenate([stiffness[:, shared], right[:, None]], 1)
     rows = inner(stiffness, 1)
-    solved = solve(inner(rows, 2), inner(sides, 2).mT).mT
+    solved = _solve_each(solve, inner(rows, 2), inner(sides, 2).mT).mT
     solved, coupling = stored(solved), stored(rows[:, :, shared])
     condensed = sides[:, :, shared]
     condensed -= total(solved[:, :, k, None] * coupling[:, None, k] for k in range(len(rows[0])))
