@@ -55,6 +55,12 @@ def test_slender_walls_of_a_strong_steel_are_flagged():
     assert found.has(js.Flag.SLENDERNESS_OUT_OF_RANGE)[:3].tolist() == [True, False, False]
 
 
+def test_tubes_whose_peak_the_solver_misses_are_flagged_in_any_steel():
+    tubes = js.RHS(236, 236, rows_of(2, 3), process="cold-formed")
+    found = js.Emulator().explain(tubes, js.Material(490, 580), js.Load(1e5))
+    assert found.flags[:2].tolist() == [js.Flag.SLENDERNESS_OUT_OF_RANGE, 0]
+
+
 def test_a_larger_bow_weakens_a_wall_near_its_buckling_load():
     bows = np.geomspace(1 / 2000, 1 / 50, ROWS)
     R = js.Emulator(bows)(js.RHS(200, 200, 4.5), STEEL, js.Load(1e5))

@@ -91,6 +91,11 @@ def test_a_square_stub_worked_by_hand():
     assert found.flags == 0
 
 
+def test_it_flags_a_tube_whose_peak_its_data_missed():
+    tube = js.RHS(236, 236, 2, process="cold-formed")
+    assert HYBRID.explain(tube, STEEL, js.Load(N=1.0)).flags == js.Flag.SLENDERNESS_OUT_OF_RANGE
+
+
 def test_it_flags_what_lies_outside_its_data():
     flags, load, F = HYBRID._range.flags, js.Load(N=1e5, My=1e7), js.Flag
     assert flags(js.section("IPE 300"), STEEL, load) == 0

@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 DENSITIES = (0.5, 2)
+FOLDING_SLENDERNESS = 2.5
+"""Beyond it the usual basis often misses a tube's peak, so a fit to its results reads high."""
 
 
 class Resolution(NamedTuple):

@@ -13,6 +13,7 @@ from jaxsteel.core.method import Given, Ingredient, Method, not_covered
 from jaxsteel.core.numerics import nan_unless
 from jaxsteel.mechanics.buckling.method import LEAST_FLANGE_RIGIDITY, flange_rigidity
 from jaxsteel.mechanics.buckling.stresses import Plated
+from jaxsteel.mechanics.local_gmnia.resolution import FOLDING_SLENDERNESS
 from jaxsteel.mechanics.plastic import PlasticGauge
 from jaxsteel.methods.emulator.features import describe, kinds_of
 from jaxsteel.methods.emulator.network import Network
@@ -77,6 +78,7 @@ class Emulator(Method):
         adjustment = (self.stocky + self.slender * x**2) / (1 + x**2)
         narrow = isinstance(section, ISection) and flange_rigidity(section) < LEAST_FLANGE_RIGIDITY
         folds = (x > 1) & (material.yield_strain > _FOLDING_STRAIN)
+        folds |= isinstance(section, RHS) & (x > FOLDING_SLENDERNESS)
         possible = self.imperfection >= 0
         flags = (
             network.flags(case)

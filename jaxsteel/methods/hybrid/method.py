@@ -17,6 +17,7 @@ from jaxsteel.core.method import Given, Ingredient, Method, not_covered
 from jaxsteel.core.numerics import reciprocal, safe_sqrt
 from jaxsteel.mechanics.buckling import BucklingGauge
 from jaxsteel.mechanics.elastic import MEMBER_METHODS
+from jaxsteel.mechanics.local_gmnia.resolution import FOLDING_SLENDERNESS
 from jaxsteel.mechanics.plastic import PlasticGauge
 from jaxsteel.methods.hybrid.formulas import ISectionRules, Rules, State, TubeRules
 from jaxsteel.methods.oic.common import relative_load
@@ -132,6 +133,8 @@ class Hybrid(Method):
             ]
         steps.append(Step("chi", chi, "", "1 − Σ weight·(1 − rho)"))
         flags = flag_where(material.fu is None, Flag.FU_UNKNOWN)
+        folds = isinstance(section, RHS) & (slenderness > FOLDING_SLENDERNESS)
+        flags |= flag_where(folds, Flag.SLENDERNESS_OUT_OF_RANGE)
         return Explanation(chi * (1 + gain) * R_pl / self.gamma_M0, flags, steps)
 
     def _rules(self, section: ISection | RHS, material: Material) -> Rules:
