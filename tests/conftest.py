@@ -5,6 +5,7 @@ Set XLA_FLAGS, even to nothing, to test with other flags.
 
 import atexit
 import gc
+import itertools
 import os
 import shutil
 import tempfile
@@ -46,3 +47,15 @@ gc.set_threshold(200_000, 50, 100)
 def half_written_entries_are_passed_over():
     with damage_repaired():
         yield
+
+
+_files = itertools.count(1)
+
+
+@pytest.fixture(autouse=True, scope="module")
+def compiled_code_is_dropped_now_and_then():
+    """A worker that kept it all would grow to 8 GB."""
+    yield
+    if next(_files) % 10 == 0:
+        jax.clear_caches()
+        gc.collect()
