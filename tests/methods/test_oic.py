@@ -21,11 +21,18 @@ def sphere(part, material, load):
     return squares**0.5 / material.fy
 
 
+class Sphere(js.Ingredient):
+    share: float
+
+    def __call__(self, *inputs):
+        return self.share * sphere(*inputs)
+
+
 class QuickOIC(js.OIC):
     """OIC with ingredients that compile quickly."""
 
     def ingredients(self, section, material):
-        return {"plastic": sphere, "buckling": lambda *inputs: 0.5 * sphere(*inputs)}
+        return {"plastic": Sphere(1.0), "buckling": Sphere(0.5)}
 
 
 @pytest.mark.slow

@@ -183,10 +183,12 @@ def _advance(segment: Segment, norms: Unknowns, state: _State) -> _State:
     near_top = jnp.maximum(last.multiplier, multiplier) >= state.highest
     crossed = near_top & ((chord < 0) | (rate < 0)) & ~is_first
     too_far = crossed & (bend * stride / 4 > PEAK_TOLERANCE * multiplier) & (stride > 1)
-    accepted = converged & ~too_far
+    # The control strain has no sign, so the first step can land on the path of the reversed load.
+    is_reversed = converged & is_first & (multiplier < 0) & (point.slope < 0)
+    accepted = converged & ~too_far & ~is_reversed
     # Walls may snap into a new shape, even under their residual stress alone. That takes longer.
     patience = jnp.where(is_first | (stride <= TICKS // 16), 6, 1) * MOST_ITERATIONS
-    failed = ~converged & (trial.iterations >= patience)
+    failed = is_reversed | (~converged & (trial.iterations >= patience))
     ended = converged | failed
 
     highest = jnp.where(accepted, jnp.maximum(state.highest, multiplier), state.highest)
